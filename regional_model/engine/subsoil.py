@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from regional_model.inputs.profiles import NITROGEN_IN_NITRATE
+from regional_model.inputs.units import NITROGEN_IN_NITRATE
 from regional_model.kernels.variables.site import SUBSOIL
 from regional_model.store.grid import Grid
 

@@ -9,10 +9,10 @@ import xarray as xr
 
 from regional_model.config.rivers import Observations
 from regional_model.errors import InputError, suggest
-from regional_model.inputs.profiles import NITROGEN_IN_NITRATE
 from regional_model.inputs.scales import scale_factor
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import read_table, read_text
+from regional_model.inputs.units import NITROGEN_IN_NITRATE
 
 # Unit, least and greatest value.
 VARIABLES = {

@@ -11,8 +11,8 @@ from regional_model.inputs.scales import scale_factor
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import Table, read_table
 from regional_model.inputs.treatments import rows_of
+from regional_model.inputs.units import NITROGEN_IN_NITRATE
 
-NITROGEN_IN_NITRATE = 14.007 / 62.004
 PER_AREA = ("kg/ha", "kg ha-1", "kg N/ha")  # mineral nitrogen may be given for the whole sample instead
 SAMPLED = {"water": ("m3/m3", 0.001, 0.98), "nitrate_n": ("g/t", 0, 1000), "ammonium_n": ("g/t", 0, 1000)}
 DEEPEST_IN_CM = 250  # a table that ends above this many mm was most likely written in cm

@@ -1,9 +1,7 @@
 """The factors that bring a map's or a column's stated unit to ours."""
 
-from functools import cache
-from typing import Any
-
 from regional_model.inputs.sources import Sources
+from regional_model.inputs.units import convert
 
 
 def scale_factor(unit: str, target: str, key: str, sources: Sources) -> float:
@@ -11,20 +9,9 @@ def scale_factor(unit: str, target: str, key: str, sources: Sources) -> float:
     if unit == target:
         return 1.0
     try:
-        return float(_registry().Quantity(1.0, _spelled_out(unit)).to(_spelled_out(target)).magnitude)
-    except Exception:  # pint's parser lets errors of many kinds through
+        zero, factor = (float(convert(value, unit, target)) for value in (0.0, 1.0))
+    except ValueError:
         raise sources.error(key, f"{unit!r} is no unit that converts to {target}") from None
-
-
-def _spelled_out(unit: str) -> str:
-    return unit.replace("m3", "m**3").replace("%", "percent")
-
-
-@cache
-def _registry() -> Any:
-    import pint  # slow to load, and most regions state no unit
-
-    registry: Any = pint.UnitRegistry()
-    registry.define("fraction = 1")
-    registry.define("tenths = 0.1")
-    return registry
+    if zero:
+        raise sources.error(key, f"{unit!r} has another zero than {target}; convert the values to {target}")
+    return factor

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import xarray as xr
 
-from regional_model.inputs.profiles import NITROGEN_IN_NITRATE
+from regional_model.inputs.units import NITROGEN_IN_NITRATE
 from regional_model.kernels.variables.pesticides import PESTICIDE_PATHS
 
 PATHWAYS = ("runoff", "sediment", "fast_interflow", "drain_flow", "slow_interflow", "wastewater")

@@ -161,6 +161,13 @@ def test_a_stated_unit_must_be_the_one_that_is_read(table, header, stated, same,
             found.numbers("rain", unit=unit, daily=True)
 
 
+@pytest.mark.parametrize(("column", "own", "other"), [("nitrate", "NO3", "N"), ("nitrate_n", "N", "NO3")])
+def test_nitrate_and_its_nitrogen_are_told_apart(table, column, own, other):
+    assert table(f"day,{column} (mg {own}/l)\n1,2", column).numbers(column, unit="mg/l").tolist() == [2]
+    with pytest.raises(InputError, match=f"states the unit 'mg {other}/l', but only a column named nitrate is"):
+        table(f"day,{column} (mg {other}/l)\n1,2", column).numbers(column, unit="mg/l")
+
+
 def test_a_rate_by_day_is_no_amount_of_an_hour(table):
     with pytest.raises(InputError, match="states the unit 'mm/day', but it is read as mm"):
         table("hour,rain (mm/day)\n1,2", "rain").numbers("rain", unit="mm")

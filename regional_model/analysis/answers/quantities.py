@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from regional_model.inputs.profiles import NITROGEN_IN_NITRATE
+from regional_model.inputs.units import NITROGEN_IN_NITRATE
 from regional_model.kernels.variables.pesticides import LIMIT
 
 NITRATE_LIMIT = 50.0  # mg NO3/l (Directive 91/676/EEC)

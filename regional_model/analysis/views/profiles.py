@@ -14,7 +14,7 @@ from regional_model.analysis.views.choices import COLOURS, cell_size, one_scenar
 from regional_model.analysis.views.plots import name_plot
 from regional_model.config.options import parse_date
 from regional_model.errors import InputError, suggest
-from regional_model.inputs.profiles import NITROGEN_IN_NITRATE
+from regional_model.inputs.units import NITROGEN_IN_NITRATE
 
 AXES = {"nitrate": ("nitrate in the pore water", "mg NO₃/l"), "water": ("water content", "m³/m³")}
 Profiles = dict[str, tuple[np.ndarray, np.ndarray]]  # the layers' edges in m, and their values

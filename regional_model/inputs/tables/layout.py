@@ -10,9 +10,9 @@ from regional_model.inputs.tables import limits
 from regional_model.inputs.tables.cells import Unreadable
 from regional_model.inputs.tables.header import SPACES, Found
 from regional_model.inputs.tables.spelling import Spelling
+from regional_model.inputs.tables.stated_units import bare_unit, is_row_of_units
 from regional_model.inputs.tables.text_files import find_in_text
 from regional_model.inputs.tables.totals import TOTAL, is_summary
-from regional_model.inputs.tables.units import bare_unit, is_row_of_units
 from regional_model.inputs.tables.workbooks import find_in_workbook
 
 MOST_SUMMARIES = 6  # rows of totals, means and the like under a table

@@ -16,8 +16,8 @@ from regional_model.inputs.tables.header import SPREADSHEET_ERROR, split_title
 from regional_model.inputs.tables.layout import Layout, read_layout
 from regional_model.inputs.tables.numbers import Marks, looks_counted, marks_of, parse_numbers
 from regional_model.inputs.tables.spelling import Spelling
+from regional_model.inputs.tables.stated_units import bare_unit, is_same_unit
 from regional_model.inputs.tables.text_files import code_page_fault
-from regional_model.inputs.tables.units import bare_unit, is_same_unit
 from regional_model.inputs.tables.workbooks import UNCALCULATED
 
 NOTE = re.compile(r"(note|comment|remark)s?(_.*|\d*)")
@@ -207,13 +207,16 @@ class Table:
         layout, title = self._layout, self._layout.header[position]
         is_named_whole = name_key(column) in self._by_title or self._keys[position] == name_key(title)
         in_title = "" if is_named_whole else bare_unit(split_title(title)[1])
+        is_nitrate = name_key(column) == "nitrate"  # which is NO3 in every table, while nitrate_n is N
         for line, stated in ((layout.header_line, in_title), (layout.units_line, layout.units[position])):
-            if not stated or (unit is not None and is_same_unit(stated, unit, daily)):
+            if not stated or (unit is not None and is_same_unit(stated, unit, daily, is_nitrate)):
                 continue
             if unit is None:
                 fault = (
                     "this column's unit is not taken from the table; see that it is the documented one, then delete it"
                 )
+            elif is_same_unit(stated, unit, daily, not is_nitrate):
+                fault = "only a column named nitrate is read as NO3, and nitrate_n is its N; rename or convert it"
             else:
                 fault = (
                     f"it is read as {unit}; give its unit in the TOML file where that has a key for it, or convert it"

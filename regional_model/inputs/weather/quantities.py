@@ -1,14 +1,13 @@
 """The weather variables that users may give: our unit, other units, and what values are plausible."""
 
 import functools
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from regional_model.errors import InputError
+from regional_model.inputs import units
 from regional_model.inputs.weather.physics import extraterrestrial_radiation
 
 
@@ -37,60 +36,30 @@ QUANTITIES = {
     "pet": Quantity("mm", 0, 25, _WATER, slack=0.5),
 }
 
-_SPELLINGS = {
-    r"(deg(rees?)?[ _]?|°)?(c|celsius)": "degC",
-    r"(deg(rees?)?[ _]?|°)?(f|fahrenheit)": "degF",
-    r"(deg(rees?)?[ _]?|°)?(k|kelvin)": "kelvin",
-    r"1|-|fraction|\(?0 ?- ?1\)?": "dimensionless",
-    r"%|per ?cent": "percent",
-    r"m of water( equivalent)?": "m",
-}
-
 
 def converter(name: str, unit: str) -> Callable[[np.ndarray], np.ndarray]:
-    """The function from `unit` to our unit of a variable. A unit may start with a factor, as in "0.1 mm"."""
+    """The function from `unit` to our unit of a variable."""
     if unit == QUANTITIES[name].unit:
         return lambda values: values
-    factor, source, target = _parse(name, unit)
-    return functools.partial(_convert, factor=factor, source=source, target=target)
+    return functools.partial(units.convert, unit=unit, target=_target(name, unit))
 
 
 def is_rate(name: str, unit: str) -> bool:
     """Whether a sum is given per time, as in W m-2. `converter` then gives what a whole day of it would bring."""
-    return unit != QUANTITIES[name].unit and _parse(name, unit)[2].endswith("/day")
+    return unit != QUANTITIES[name].unit and _target(name, unit).endswith("/day")
 
 
-def _parse(name: str, unit: str) -> tuple[float, Any, str]:
-    """The factor and the unit that `unit` is made of, and the one of ours that has its dimension."""
+def _target(name: str, unit: str) -> str:
+    """The one of our units for a variable that has the dimension of `unit`."""
     ours = QUANTITIES[name]
-    scaled = re.fullmatch(r"\s*(\d*\.?\d+(?:e-?\d+)?)\s+(\S.*)", unit)
-    factor, base = (float(scaled[1]), scaled[2]) if scaled else (1.0, unit.strip())
     try:
-        source = _registry().Unit(_for_pint(base))
-    except Exception:  # pint's parser raises errors of many unrelated types
+        given = units.quantity(unit)
+    except ValueError:
         raise ValueError(f"unit {unit!r} is not understood; expected one such as {ours.unit!r}") from None
-    for target in (_for_pint(ours.unit), *ours.equivalents):
-        if source.is_compatible_with(target):
-            return factor, source, target
+    for target in (ours.unit, *ours.equivalents):
+        if given.is_compatible_with(units.quantity(target)):
+            return target
     raise ValueError(f"unit {unit!r} is no unit of {name}; expected one such as {ours.unit!r}")
-
-
-def _convert(values: np.ndarray, factor: float, source: Any, target: str) -> np.ndarray:
-    return _registry().Quantity(values * factor, source).m_as(target)
-
-
-def _for_pint(unit: str) -> str:
-    for pattern, spelling in _SPELLINGS.items():
-        if re.fullmatch(pattern, unit, re.IGNORECASE):
-            return spelling
-    return re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", unit)  # CF writes m-2 for m**-2
-
-
-@functools.cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
 
 
 def check_series(

@@ -4,10 +4,9 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from functools import cache
-from typing import Any
 
 from regional_model.inputs.tables.cells import LONGEST_VALUE
+from regional_model.inputs.units import convert
 
 NOT_A_UNIT = re.compile(
     r"[-\u2013\u2014]*|units?:?|text|name|code|date|time|utc|(?=.*(yy|jj|aa|hh))[-/.: Tymdjahs]+", re.I
@@ -17,14 +16,7 @@ _SYMBOL = (
     r"(?:°|deg(?:rees?)?_? ?)[CFNE]?|percent|fraction|in|inch(?:es)?|ft|cfs|mph|knots)(?:\^|\*\*)?-?\d?"
 )
 _UNIT = re.compile(rf"(?:(?:0\.0*)?1[ /])?{_SYMBOL}(?:[ /.*·]+{_SYMBOL}){{0,4}}", re.I)
-_SPELLINGS = (
-    (r"^(°|deg(rees?)?[ _]?)?(C|[Cc]elsius)$", "degC"),
-    (r"^(°|deg(rees?)?[ _]?)?F$", "degF"),
-    (r"(?<=g)[ -]?[NP]\b", ""),  # mg N/l
-    (r"(?<=[A-Za-z])\^?(-?\d)", r"**\1"),
-    (r"(?<=[\w])[·.](?=[A-Za-z])", " "),
-    (r"%", "percent"),
-)
+_WEIGHED_AS = re.compile(r"(?<=g)[ -]?(NO3[ -]N|NO3|N|P)\b")  # as in mg N/l
 
 
 def bare_unit(text: str) -> str:
@@ -47,34 +39,18 @@ def is_row_of_units(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     return not any(units) or any(unit and is_above for unit, is_above in zip(units, above_numbers, strict=True))
 
 
-def is_same_unit(stated: str, expected: str, daily: bool = False) -> bool:
-    """In a `daily` table, mm/day is mm."""
+def is_same_unit(stated: str, expected: str, daily: bool = False, is_nitrate: bool = False) -> bool:
+    """In a `daily` table, mm/day is mm. A mass may say what is weighed: NO3 if `is_nitrate`, else N or P."""
+    if (weighed := _WEIGHED_AS.search(stated)) and (weighed[1] == "NO3") != is_nitrate:
+        return False
+    stated, expected = (_WEIGHED_AS.sub("", unit) for unit in (stated, expected))
     if stated.replace(" ", "").casefold() == expected.replace(" ", "").casefold():
         return True
+    return any(_is_equal(stated + time, expected) for time in (("", "*day", "/day") if daily else ("",)))
+
+
+def _is_equal(unit: str, other: str) -> bool:
     try:
-        given, wanted = _quantity(stated), _quantity(expected)
-        if daily and not given.is_compatible_with(wanted):
-            day = _registry().Quantity(1.0, "day")
-            given = given * day if (given * day).is_compatible_with(wanted) else given / day
-        return math.isclose(given.m_as(wanted.units), wanted.magnitude, rel_tol=1e-6)
-    except Exception:  # pint's parser lets errors of many kinds through
+        return math.isclose(convert(1.0, unit, other), 1.0, rel_tol=1e-6)
+    except ValueError:
         return False
-
-
-def _quantity(unit: str) -> Any:
-    scaled = re.fullmatch(r"(\d*\.?\d+) (\D.*)", unit)
-    factor, unit = (float(scaled[1]), scaled[2]) if scaled else (1.0, unit)
-    for pattern, spelling in _SPELLINGS:
-        unit = re.sub(pattern, spelling, unit)
-    if re.search(r"\d\d|\d\W*(\*\*|\^)", unit):  # pint would work out any tower of powers
-        raise ValueError(unit)
-    return _registry().Quantity(factor, unit)
-
-
-@cache
-def _registry() -> Any:
-    import pint  # slow to load, and most tables state no unit
-
-    registry: Any = pint.UnitRegistry()
-    registry.define("fraction = 1")
-    return registry
