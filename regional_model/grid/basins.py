@@ -67,7 +67,7 @@ def require_few_basins(area: float | None, key: str, region: MeshedRegion, sourc
 def trace_basins(drainage: Drainage, numbers: np.ndarray, crs: pyproj.CRS) -> dict[float, shapely.Geometry]:
     """The outline of each number above 0."""
     whole = [(0, 0, np.where(numbers > 0, numbers.astype(np.float32), np.float32(np.nan)))]  # exact to 16 million
-    return trace(iter(whole), drainage.flow.transform, drainage.crs, crs, drainage.path)
+    return trace(whole, drainage.flow.transform, drainage.crs, crs, drainage.path)
 
 
 def sub_basins(

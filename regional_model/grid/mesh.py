@@ -10,9 +10,11 @@ import xarray as xr
 from regional_model.config.maps import Mesh
 from regional_model.errors import InputError
 from regional_model.inputs import limits
-from regional_model.inputs.maps import Map, parse_crs
-from regional_model.inputs.pixels import Pixels, polygonal
+from regional_model.inputs.crs import areal_scale, parse_crs
+from regional_model.inputs.maps import Map
+from regional_model.inputs.pixels import Pixels
 from regional_model.inputs.rasters import Raster
+from regional_model.inputs.shapes import clip, polygonal
 from regional_model.inputs.sources import Sources
 
 SLIVER = 1e-9  # of a cell's area: less is the rounding of two edges that should coincide
@@ -25,6 +27,12 @@ class MeshedRegion:
     squares: Pixels
     cells: np.ndarray  # ids of the squares that touch the outline, ascending
     area: np.ndarray  # m2 of each inside the outline
+
+    def overlap(self, shape: shapely.Geometry) -> tuple[np.ndarray, np.ndarray]:
+        """The ids of the cells in which a shape lies within the outline, and its m2 in each."""
+        cells, area = cell_areas(clip(shape, self.outline), self.squares)
+        known = np.isin(cells, self.cells)
+        return cells[known], area[known]
 
 
 def lay_mesh(section: Mesh, outline_map: Map, dem: Raster | None, sources: Sources) -> MeshedRegion:
@@ -71,8 +79,8 @@ def _check_size(squares: Pixels, outline: shapely.Geometry, sources: Sources) ->
 
 
 def _check_distortion(crs: pyproj.CRS, outline: shapely.Geometry, sources: Sources) -> None:
-    projection, centre = pyproj.Proj(crs), outline.centroid
-    scale = projection.get_factors(*projection(centre.x, centre.y, inverse=True)).areal_scale
+    centre = outline.centroid
+    scale = areal_scale(crs, centre.x, centre.y)
     if not abs(scale - 1) <= AREA_DISTORTION:
         raise sources.error(
             "mesh.crs",

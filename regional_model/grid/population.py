@@ -8,9 +8,9 @@ import shapely
 
 from regional_model.config.maps import MapFile
 from regional_model.errors import InputError
-from regional_model.grid.mesh import MeshedRegion, cell_areas, misses_region
+from regional_model.grid.mesh import MeshedRegion, misses_region
 from regional_model.inputs.maps import open_map
-from regional_model.inputs.pixels import polygonal, reproject_bounds, windows
+from regional_model.inputs.pixels import windows
 from regional_model.inputs.polygons import Polygons
 from regional_model.inputs.rasters import Raster
 from regional_model.inputs.sources import Sources
@@ -34,12 +34,10 @@ def count_people(section: MapFile, region: MeshedRegion, town_share: np.ndarray,
 def _from_polygons(source: Polygons, region: MeshedRegion, town_share: np.ndarray, sources: Sources) -> np.ndarray:
     people, outside, total = np.zeros(len(region.cells)), 0.0, 0.0
     for shape, count in zip(*source.counts(region.squares.crs, region.outline.bounds), strict=True):
-        inside = polygonal(np.array([shapely.intersection(shape, region.outline)]))[0]
-        cells, area = cell_areas(inside, region.squares)
-        known = np.isin(cells, region.cells)
-        if not known.any():
+        cells, area = region.overlap(shape)
+        if not len(cells):
             continue
-        index, area = np.searchsorted(region.cells, cells[known]), area[known]
+        index = np.searchsorted(region.cells, cells)
         weight = area * town_share[index] if town_share[index].any() else area
         within = count * min(area.sum() / shape.area, 1.0)
         people[index] += within * weight / weight.sum()
@@ -56,12 +54,7 @@ def _from_raster(source: Raster, region: MeshedRegion) -> np.ndarray:
     split = math.ceil(POINTS_PER_SIDE * source.pixel_sides(mesh.crs, centre.x, centre.y)[1] / mesh.size - 1e-9)
     split = min(split, WINDOW_POINTS)
     offsets = (np.indices((split, split)).reshape(2, 1, -1) + 0.5) / split
-    west, south, east, north = reproject_bounds(mesh.bounds, mesh.crs, source.crs)
-    corners = ~source.transform @ (np.array([west, west, east, east]), np.array([south, north] * 2))
-    (left, right), (top, bottom) = (
-        np.clip([np.floor(along.min()), np.ceil(along.max())], 0, size).astype(int)
-        for along, size in zip(corners, source.shape[::-1], strict=True)
-    )
+    top, bottom, left, right = source.window_over(mesh.bounds, mesh.crs)
     to_mesh, people = pyproj.Transformer.from_crs(source.crs, mesh.crs, always_xy=True), np.zeros(len(region.cells))
     shapely.prepare(region.outline)
     for row, column, height, width in windows(bottom - top, right - left, WINDOW_POINTS // split):

@@ -11,7 +11,8 @@ from exactextract.feature import JSONFeatureSource
 from exactextract.raster import NumPyRasterSource
 
 from regional_model.grid.mesh import MeshedRegion
-from regional_model.inputs.pixels import Pixels, polygonal, windows
+from regional_model.inputs.pixels import Pixels, windows
+from regional_model.inputs.shapes import clip
 
 FINEST_SAMPLE = 10.0  # m, as in Sohier 2011, section 3.5.2.5
 UNALIGNED_SAMPLES = 40  # along a cell's side, for polygons and for rasters that lie askew
@@ -80,7 +81,7 @@ def sample_windows(region: MeshedRegion, per_side: int) -> Iterator[Window]:
 
 def _cover(outline: shapely.Geometry, pixels: Pixels) -> np.ndarray:
     """The fraction of each pixel within the outline, flat."""
-    part = polygonal(np.array([shapely.intersection(outline, shapely.box(*pixels.bounds))]))[0]
+    part = clip(outline, shapely.box(*pixels.bounds))
     raster = NumPyRasterSource(np.zeros(pixels.shape, np.float32), *pixels.bounds)
     feature = JSONFeatureSource([{"type": "Feature", "properties": {}, "geometry": shapely.geometry.mapping(part)}])
     found = exact_extract(raster, feature, ["cell_id", "coverage"])[0]["properties"]

@@ -9,14 +9,13 @@ import xarray as xr
 
 from regional_model.config.maps import ZoneLayer
 from regional_model.errors import suggest
-from regional_model.grid.mesh import MeshedRegion, cell_areas, misses_region
+from regional_model.grid.mesh import MeshedRegion, misses_region
 from regional_model.grid.steps import require
 from regional_model.grid.terrain import Relief
 from regional_model.inputs.classes import read_classes
 from regional_model.inputs.codes import code
 from regional_model.inputs.limits import most_zones
 from regional_model.inputs.maps import open_map
-from regional_model.inputs.pixels import polygonal
 from regional_model.inputs.polygons import Polygons
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.zoning import Zoning
@@ -59,10 +58,9 @@ def shapes_on_mesh(shapes: Mapping[str, shapely.Geometry], region: MeshedRegion)
     """A zone layer of those that touch the region."""
     overlaps = {}
     for zone, shape in shapes.items():
-        inside = polygonal(np.array([shapely.intersection(shape, region.outline)]))[0]
-        cells, area = cell_areas(inside, region.squares)
-        if (known := np.isin(cells, region.cells)).any():
-            overlaps[zone] = cells[known], area[known]
+        cells, area = region.overlap(shape)
+        if len(cells):
+            overlaps[zone] = cells, area
     if not overlaps:
         return xr.Dataset(coords={"zone": []})
     cells, areas = zip(*overlaps.values(), strict=True)

@@ -13,9 +13,9 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from regional_model.config.landscape import ATTRIBUTES, OUTLET, FeatureLayer, Landscape
 from regional_model.errors import InputError, suggest
-from regional_model.inputs.maps import parse_crs
-from regional_model.inputs.pixels import map_crs, polygonal
+from regional_model.inputs.crs import areal_scale, map_crs, parse_crs
 from regional_model.inputs.polygons import choose_layer, feature_name
+from regional_model.inputs.shapes import polygonal
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import name_key
 
@@ -81,13 +81,9 @@ def _read_layer(path: Path, section: FeatureLayer, key: str, sources: Sources) -
 
 
 def _metric_crs(frame: geopandas.GeoDataFrame) -> pyproj.CRS:
-    if frame.crs.is_projected and frame.crs.axis_info[0].unit_conversion_factor == 1:
-        projection = pyproj.Proj(frame.crs)
-        scale = projection.get_factors(
-            *projection(frame.total_bounds[0], frame.total_bounds[1], inverse=True)
-        ).areal_scale
-        if abs(scale - 1) < MOST_DISTORTION:
-            return frame.crs
+    is_in_metres = frame.crs.is_projected and frame.crs.axis_info[0].unit_conversion_factor == 1
+    if is_in_metres and abs(areal_scale(frame.crs, *frame.total_bounds[:2]) - 1) < MOST_DISTORTION:
+        return frame.crs
     return frame.estimate_utm_crs()
 
 

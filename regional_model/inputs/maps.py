@@ -1,18 +1,17 @@
 """Opening a map, raster or vector, as a table of the region file describes it."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-import pyproj
 from pyogrio.errors import DataSourceError
 from rasterio.errors import RasterioIOError
 from rasterio.io import MemoryFile
 
 from regional_model.config.maps import MapFile
 from regional_model.errors import InputError
+from regional_model.inputs.crs import parse_crs
 from regional_model.inputs.limits import LARGEST_TEXT_MAP
-from regional_model.inputs.pixels import is_on_earth
 from regional_model.inputs.points import TABLE_SUFFIXES, rasterise_points
 from regional_model.inputs.polygons import Polygons
 from regional_model.inputs.rasters import Raster
@@ -87,10 +86,3 @@ def open_raster(section: MapFile, key: str, sources: Sources) -> Iterator[Raster
         if not isinstance(source, Raster):
             raise sources.error(f"{key}.file", f"{source.path} holds polygons; expected a raster")
         yield source
-
-
-def parse_crs(text: str, key: str, sources: Sources) -> pyproj.CRS:
-    with suppress(pyproj.exceptions.CRSError):
-        if is_on_earth(crs := pyproj.CRS.from_user_input(text)):
-            return crs
-    raise sources.error(key, f'{text!r} is no known CRS of a map; expected a code such as "EPSG:3035", or WKT')

@@ -15,7 +15,9 @@ from regional_model.config.maps import MapFile
 from regional_model.errors import InputError, suggest
 from regional_model.inputs import limits
 from regional_model.inputs.codes import code
-from regional_model.inputs.pixels import Bounds, Pixels, map_crs, polygonal, reproject, reproject_bounds, same_crs
+from regional_model.inputs.crs import map_crs, reproject, reproject_bounds, same_crs
+from regional_model.inputs.pixels import Bounds, Pixels
+from regional_model.inputs.shapes import polygonal
 
 EDGE_LENGTH = 200.0  # m: a straight edge bends in another CRS, so longer ones are cut first
 METRES_PER_DEGREE = 111_000.0

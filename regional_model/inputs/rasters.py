@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,7 +11,6 @@ import numpy as np
 import pyproj
 import rasterio
 import rasterio.features
-import rasterio.transform
 import shapely
 from affine import Affine
 from rasterio.enums import Resampling
@@ -23,7 +22,8 @@ from regional_model.config.maps import MapFile
 from regional_model.errors import InputError
 from regional_model.inputs import limits
 from regional_model.inputs.codes import code
-from regional_model.inputs.pixels import Bounds, Pixels, map_crs, reproject, reproject_bounds, same_crs, windows
+from regional_model.inputs.crs import map_crs, reproject, reproject_bounds, same_crs
+from regional_model.inputs.pixels import Bounds, Pixels, windows
 
 WINDOW_SIDE = 1024  # pixels
 FLOAT_FILL = 1e30  # no map holds values beyond this: they are the -3.4e38 of an undeclared hole
@@ -93,6 +93,14 @@ class Raster:
         if not all(0 < side < math.inf for side in sides):
             raise InputError(f"{self.path}: the region cannot be located in {self.crs.name}; check {self.key}.crs")
         return min(sides), max(sides)
+
+    def window_over(self, bounds: Bounds, crs: pyproj.CRS) -> tuple[int, int, int, int]:
+        """Top, bottom, left and right of its own pixels that cover `bounds`. Bottom and right lie just beyond them."""
+        west, south, east, north = reproject_bounds(bounds, crs, self.crs)
+        columns, rows = ~self.transform @ (np.array([west, west, east, east]), np.array([south, north] * 2))
+        top, bottom = np.clip([np.floor(rows.min()), np.ceil(rows.max())], 0, self.shape[0]).astype(int)
+        left, right = np.clip([np.floor(columns.min()), np.ceil(columns.max())], 0, self.shape[1]).astype(int)
+        return top, bottom, left, right
 
     def require_samplable(self, mesh: Pixels, pixel_size: float) -> None:
         under = min(mesh.rows * mesh.columns * (mesh.size / pixel_size) ** 2, math.prod(self.shape))
@@ -171,18 +179,13 @@ class Raster:
     ) -> dict[str, shapely.Geometry]:
         """The whole area of each class that occurs within the bounds `near`, or anywhere."""
         self._require_scannable("clip it to the zones that touch the region")
-        whole = rasterio.transform.array_bounds(*self.shape, self.transform)
-        west, south, east, north = reproject_bounds(near, crs, self.crs) if near else whole
-        columns, rows = ~self.transform @ (np.array([west, west, east, east]), np.array([south, north] * 2))
+        top, bottom, left, right = self.window_over(near, crs) if near else (0, self.shape[0], 0, self.shape[1])
         found: set[float] = set()
-        for row, column, height, width in windows(*self.shape, WINDOW_SIDE):
-            top, bottom = np.clip([np.floor(rows.min()), np.ceil(rows.max())], row, row + height).astype(int)
-            left, right = np.clip([np.floor(columns.min()), np.ceil(columns.max())], column, column + width).astype(int)
-            if top < bottom and left < right:
-                values = self.read(top, left, bottom - top, right - left)
-                found.update(np.unique(values[~np.isnan(values)]).tolist())
-                if len(found) > most:
-                    break
+        for row, column, height, width in windows(bottom - top, right - left, WINDOW_SIDE):
+            values = self.read(top + row, left + column, height, width)
+            found.update(np.unique(values[~np.isnan(values)]).tolist())
+            if len(found) > most:
+                break
         if fractions := [value for value in found if not value.is_integer()]:
             raise InputError(f"{self.path}: holds the value {min(fractions):g}; expected whole numbers, one per zone")
         if len(found) > most:
@@ -200,7 +203,7 @@ class Raster:
 
 
 def trace(
-    parts: Iterator[tuple[int, int, np.ndarray]], transform: Affine, source: pyproj.CRS, crs: pyproj.CRS, file: Path
+    parts: Iterable[tuple[int, int, np.ndarray]], transform: Affine, source: pyproj.CRS, crs: pyproj.CRS, file: Path
 ) -> dict[float, shapely.Geometry]:
     """The outline in `crs` of each value of a raster that comes as windows: first row, first column, values."""
     pieces = defaultdict(list)

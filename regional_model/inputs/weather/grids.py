@@ -14,7 +14,7 @@ from regional_model.inputs.weather.calendars import GREGORIAN
 from regional_model.inputs.weather.daily_files import DailyFiles
 from regional_model.inputs.weather.grid_files import GridFile, find_files, open_grid
 from regional_model.inputs.weather.periods import check_period, spell, usual_step
-from regional_model.inputs.weather.pixels import Pixels, grid_description, locate_pixels
+from regional_model.inputs.weather.pixels import WeatherPixels, grid_description, locate_pixels
 from regional_model.inputs.weather.step_files import StepFiles
 from regional_model.inputs.weather.time_axis import DAY
 from regional_model.inputs.weather.winds import note_height, pair_components, refuse_lone_component
@@ -30,11 +30,11 @@ class GridNetwork:
     ) -> None:
         self.names = names
         self._config, self._sources, self._cells, self._crs = config, sources, cells, crs
-        self._first: tuple[Path, Pixels] | None = None
+        self._first: tuple[Path, WeatherPixels] | None = None
         self._description = xr.Dataset()  # of the last grid that was located
         self._series = {name: self._join(name) for name in names}
         assert self._first is not None
-        self._pixels: Pixels = self._first[1]
+        self._pixels: WeatherPixels = self._first[1]
         self.of_cell: np.ndarray = self._pixels.of_cell
         firsts, lasts = zip(*(series.span for series in self._series.values()), strict=True)
         self.span = (max(firsts), min(lasts))
@@ -123,5 +123,5 @@ class GridNetwork:
             raise InputError(f"{file.path}: its grid differs from that of {self._first[0]}")
 
 
-def _same_grid(one: Pixels, other: Pixels) -> bool:
+def _same_grid(one: WeatherPixels, other: WeatherPixels) -> bool:
     return one.dims == other.dims and one.x.shape == other.x.shape and np.array_equal(one.of_cell, other.of_cell)

@@ -4,9 +4,6 @@ from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
-import pyproj
-
-from regional_model.inputs.sources import Sources
 
 
 class Network(Protocol):
@@ -29,20 +26,6 @@ class Network(Protocol):
 
     def elevation(self, point: int) -> float:
         """m; NaN if unknown."""
-
-
-def parse_crs(text: str, sources: Sources) -> pyproj.CRS:
-    try:
-        return pyproj.CRS(text)
-    except pyproj.exceptions.CRSError:
-        raise sources.error("weather.crs", f"{text!r} is no known CRS; expected one such as 'EPSG:3035'") from None
-
-
-def transform(x: np.ndarray, y: np.ndarray, source: pyproj.CRS, target: pyproj.CRS | str) -> np.ndarray:
-    """Rows of (x, y) in `target`; infinite where it has no such place."""
-    return np.column_stack(
-        pyproj.Transformer.from_crs(source, target, always_xy=True).transform(x.tolist(), y.tolist())
-    )
 
 
 def on_days(dates: np.ndarray, values: np.ndarray, days: np.ndarray) -> np.ndarray:

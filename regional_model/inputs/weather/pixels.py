@@ -13,10 +13,9 @@ from scipy.spatial import KDTree
 
 from regional_model.config.weather import Weather
 from regional_model.errors import InputError
+from regional_model.inputs.crs import WGS84, parse_crs, reproject_points
 from regional_model.inputs.sources import Sources
-from regional_model.inputs.weather.network import parse_crs, transform
 
-WGS84 = pyproj.CRS("EPSG:4326")
 OR_DEGREES = ', or set weather.place_by = "latitude_longitude"'
 AXIS_NAMES = {
     "X": {"x", "xc", "lon", "longitude", "rlon", "easting", "grid_longitude", "projection_x_coordinate"},
@@ -25,7 +24,7 @@ AXIS_NAMES = {
 
 
 @dataclass(frozen=True)
-class Pixels:
+class WeatherPixels:
     """Pixels are numbered row by row, in the file's order."""
 
     dims: tuple[str, str]  # of rows and of columns
@@ -78,7 +77,7 @@ def locate_pixels(
     sources: Sources,
     cells: xr.Dataset,
     crs: pyproj.CRS,
-) -> Pixels:
+) -> WeatherPixels:
     """The pixels of the variable `name`, for `cells` in `crs`."""
     variable = dataset[name]
     dims = [str(dim) for dim in variable.dims if dim not in other_dims]
@@ -94,7 +93,9 @@ def locate_pixels(
         if pixels := _curvilinear(path, dataset, (rows, columns), cells):
             return pixels
         raise InputError(f"{path}: has no two-dimensional latitudes and longitudes, as weather.place_by expects")
-    own_crs = parse_crs(config.crs, sources) if config.crs else _declared_crs(path, dataset, variable, columns)
+    own_crs = (
+        parse_crs(config.crs, "weather.crs", sources) if config.crs else _declared_crs(path, dataset, variable, columns)
+    )
     has_axes = rows in dataset.coords and columns in dataset.coords
 
     if config.grid and own_crs:
@@ -111,7 +112,7 @@ def locate_pixels(
         needed = "weather.crs" if has_axes or config.grid else "weather.crs and weather.grid"
         raise InputError(f"{path}: does not say where {name!r} lies; give {needed}")
 
-    at_x, at_y = transform(cells.x.values, cells.y.values, crs, own_crs).T
+    at_x, at_y = reproject_points(cells.x.values, cells.y.values, crs, own_crs).T
     if own_crs.is_geographic:
         middle = (x.min() + x.max()) / 2
         at_x = at_x - 360 * np.round(np.nan_to_num(at_x - middle) / 360)
@@ -121,7 +122,7 @@ def locate_pixels(
         used = (np.where(outside, shape[0] // 2, row), np.where(outside, shape[1] // 2, column))
         _refuse_disagreement(path, degrees[0][used], degrees[1][used], x[used[1]], y[used[0]], size, own_crs)
     _refuse_outside(path, cells, outside, _extent(x, y, own_crs))
-    return Pixels(
+    return WeatherPixels(
         (rows, columns), own_crs, np.broadcast_to(x, shape), np.broadcast_to(y[:, None], shape), row * shape[1] + column
     )
 
@@ -172,7 +173,7 @@ def _refuse_disagreement(
     path: Path, longitude: np.ndarray, latitude: np.ndarray, x: np.ndarray, y: np.ndarray, size: float, crs: pyproj.CRS
 ) -> None:
     """Some climate models publish a wrong projection beside right latitudes and longitudes."""
-    east, north = (transform(longitude, latitude, WGS84, crs) - np.column_stack([x, y])).T
+    east, north = (reproject_points(longitude, latitude, WGS84, crs) - np.column_stack([x, y])).T
     apart = np.hypot((east + 180) % 360 - 180 if crs.is_geographic else east, north) / size
     if (wrong := apart > 0.5).any():
         at = wrong.argmax()
@@ -217,7 +218,7 @@ def _degrees(dataset: xr.Dataset, dims: tuple[str, str]) -> tuple[np.ndarray, np
     return longitude, latitude
 
 
-def _curvilinear(path: Path, dataset: xr.Dataset, dims: tuple[str, str], cells: xr.Dataset) -> Pixels | None:
+def _curvilinear(path: Path, dataset: xr.Dataset, dims: tuple[str, str], cells: xr.Dataset) -> WeatherPixels | None:
     if not (degrees := _degrees(dataset, dims)):
         return None
     longitude, latitude = degrees
@@ -234,7 +235,7 @@ def _curvilinear(path: Path, dataset: xr.Dataset, dims: tuple[str, str], cells: 
     diagonal = np.linalg.norm(centres[1:, 1:] - centres[:-1, :-1], axis=-1).max()
     extent = _extent(longitude, latitude, WGS84)
     _refuse_outside(path, cells, distance > 0.55 * diagonal, extent)
-    return Pixels(dims, WGS84, longitude, latitude, pixel, has_axes=False)
+    return WeatherPixels(dims, WGS84, longitude, latitude, pixel, has_axes=False)
 
 
 def _on_sphere(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:

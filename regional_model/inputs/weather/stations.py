@@ -11,9 +11,10 @@ from scipy.spatial import KDTree
 
 from regional_model.config.weather import Weather
 from regional_model.errors import InputError, suggest
+from regional_model.inputs.crs import WGS84, parse_crs, reproject_points
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import read_table
-from regional_model.inputs.weather.network import on_days, parse_crs, transform
+from regional_model.inputs.weather.network import on_days
 from regional_model.inputs.weather.station_files import Record, read_records
 
 FARTHEST = 300_000.0  # m: beyond this a station says nothing of a day's weather, and its coordinates are suspect
@@ -59,9 +60,9 @@ def read_stations(config: Weather, sources: Sources, crs: pyproj.CRS) -> Station
         if name.casefold() in seen:
             raise table.error(row, "station", "is listed twice")
         seen.add(name.casefold())
-    own_crs = parse_crs(config.crs, sources) if config.crs else crs
+    own_crs = parse_crs(config.crs, "weather.crs", sources) if config.crs else crs
     x, y = table.numbers("x"), table.numbers("y")
-    xy, degrees = transform(x, y, own_crs, crs), transform(x, y, own_crs, "EPSG:4326")
+    xy, degrees = reproject_points(x, y, own_crs, crs), reproject_points(x, y, own_crs, WGS84)
     if not (finite := np.isfinite(xy + degrees).all(axis=1)).all():
         row = int(finite.argmin())
         raise table.error(row, "x", f"with y = {y[row]:.10g} is no place in {own_crs.name}; check weather.crs")

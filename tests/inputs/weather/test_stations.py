@@ -95,6 +95,7 @@ def test_half_hour_rain_by_station_or_for_all(run, tmp_path):
         ("", f",{Y},", ",50,", "km from the cell.*weather.crs"),
         ('crs = "EPSG:4326"', "", "", "line 2, column 'x'.*no place in WGS 84"),
         ('crs = "Lambert?"', "", "", "weather.crs: 'Lambert\\?' is no known CRS"),
+        ('crs = "EPSG:5710"', "", "", "weather.crs: 'EPSG:5710' is no known CRS"),  # one of heights
         ("temperature_gradient = -6", ",100\n", ",\n", "line 2, column 'elevation' is blank"),
         ("start = 2002-01-01", "", "", "csv has no value of precipitation from 2002-01-01"),
         ("tmean = {}", "", "", "either both tmin and tmax, or tmean alone"),
