@@ -11,8 +11,9 @@ from regional_model.analysis.skill import skill
 from regional_model.calibration.search import Values
 from regional_model.calibration.trials import aimed_at, measured_in
 from regional_model.config.base import read_toml, validate
-from regional_model.config.calibration import Calibration, Key, Period, Step, extent, leaves, nested, spell
-from regional_model.config.scenario import Scenario, Settings, merged, read_settings
+from regional_model.config.calibration import Calibration, Period, Step, extent, spell
+from regional_model.config.nesting import Key, leaves, merged, nested
+from regional_model.config.scenario import Scenario, Settings, read_settings
 from regional_model.engine.plan import settle
 from regional_model.engine.timeline import Timeline
 from regional_model.errors import InputError, suggest

@@ -16,8 +16,8 @@ from regional_model.calibration.problem import Problem, read_problem
 from regional_model.calibration.search import Values, search
 from regional_model.calibration.trials import UNDEFINED, Setting
 from regional_model.clusters.compute import Compute
-from regional_model.config.calibration import leaves, nested, spell
-from regional_model.config.scenario import merged
+from regional_model.config.calibration import spell
+from regional_model.config.nesting import leaves, merged, nested
 from regional_model.engine.progress import show_progress
 from regional_model.engine.stages import compile_on
 from regional_model.errors import InputError

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 from cmaes import CMA
 
-from regional_model.config.calibration import Key
+from regional_model.config.nesting import Key
 
 Values = dict[Key, float]
 FIRST_SPREAD = 0.2  # of the way between the bounds

@@ -1,1 +1,1 @@
-"""What region and scenario files may say."""
+"""What the TOML files may say."""

@@ -1,15 +1,15 @@
 """A calibration file: what to fit, within which bounds, and against what."""
 
 import datetime
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
 from regional_model.config.base import Section
+from regional_model.config.nesting import leaves
 
-Key = tuple[str, ...]  # of a scenario, table by table
 FITTED_TABLES = ("parameters", "waters")
 MOST_PARAMETERS = 60
 
@@ -93,18 +93,3 @@ def spell(period: Iterable[Years]) -> str:
 
 def extent(period: Sequence[Years]) -> tuple[datetime.date, datetime.date]:
     return min(years.start for years in period), max(years.end for years in period)
-
-
-def leaves(tables: Mapping[str, Any], above: Key = ()) -> Iterator[tuple[Key, Any]]:
-    for name, value in tables.items():
-        yield from leaves(value, (*above, name)) if isinstance(value, Mapping) else [((*above, name), value)]
-
-
-def nested(values: Mapping[Key, Any]) -> dict[str, Any]:
-    tables: dict[str, Any] = {}
-    for (*above, name), value in values.items():
-        table = tables
-        for key in above:
-            table = table.setdefault(key, {})
-        table[name] = value
-    return tables

@@ -9,8 +9,8 @@ from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 
 from regional_model.config.base import MonthAndDay, Names, NamesTables, Section, read_toml, validate
 from regional_model.config.landscape import Landscape, Share
+from regional_model.config.nesting import merged
 from regional_model.config.pesticides import Application, HalfLife, Substances
-from regional_model.config.scenario import merged
 from regional_model.config.series import DailyPet, Series
 from regional_model.errors import InputError, suggest
 

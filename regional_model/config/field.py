@@ -1,17 +1,16 @@
 """A field file: one place, its weather, and one or more treatments."""
 
-import datetime
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
 from regional_model.config.base import NamesTables, Section, read_toml, validate
 from regional_model.config.farming import CurveNumber, Farming, LandUse
+from regional_model.config.nesting import merged
 from regional_model.config.parameters import Parameters
 from regional_model.config.pesticides import DatedApplication, Substances
-from regional_model.config.scenario import Processes
+from regional_model.config.scenario import Processes, Run
 from regional_model.config.weather import Weather
 from regional_model.errors import InputError, suggest
 
@@ -34,9 +33,7 @@ class SiteWeather(Weather):
         return self
 
 
-class FieldRun(Section):
-    start: datetime.date | None = Field(default=None, description="first reported day; by default the weather's first")
-    end: datetime.date | None = Field(default=None, description="last day; by default the weather's last")
+class FieldRun(Run):
     spin_up_years: int = Field(default=0, ge=0, le=200, description="simulated before the start, and not reported")
 
 
@@ -136,14 +133,6 @@ def read_field(file: Path) -> tuple[Common, dict[str, Treatment]]:
     if not listed:
         return common, {ONLY_TREATMENT: validate(Treatment, usual, file)}
     return common, {
-        name: validate(Treatment, _override(usual, changes), f"{file}, treatment {name!r}")
+        name: validate(Treatment, merged(usual, changes), f"{file}, treatment {name!r}")
         for name, changes in listed.items()
     }
-
-
-def _override(usual: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(usual)
-    for key, table in changes.items():
-        both_tables = isinstance(table, dict) and isinstance(usual.get(key), dict)
-        merged[key] = _override(usual[key], table) if both_tables else table
-    return merged

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from regional_model.config.base import NamesTables, Section, read_toml, validate
 from regional_model.config.scenario import Run
+from regional_model.config.series import TableFile
 
 Relation = Literal["mean", "segmented", "quick_base", "wrtds"]
 Depth = Annotated[float, Field(ge=0, le=2000)]
@@ -41,10 +42,8 @@ class Lake(Section):
     initial_sediment_p: float = Field(default=1.0, ge=0, le=20, description="mg/g in the deep sediment")
 
 
-class Daily(Section):
+class Daily(TableFile):
     file: str = Field(description="table of date, lake and what is known by day")
-    columns: dict[str, str] = Field(default={}, description="our column name -> the table's")
-    units: dict[str, str] = Field(default={}, description="our column name -> its unit in the table")
 
 
 class LakeProcesses(Section):

@@ -11,6 +11,7 @@ from pydantic import Field, field_validator
 from regional_model.config.base import NamesTables, Section, read_toml, validate
 from regional_model.config.climate import Climate
 from regional_model.config.measures import Measures
+from regional_model.config.nesting import merged
 from regional_model.config.parameters import RegionParameters
 from regional_model.config.pesticides import Substances, Uses
 from regional_model.config.rivers import Waters
@@ -113,13 +114,3 @@ def _has(tables: Mapping[str, Any], key: Sequence[str]) -> bool:
 def read_settings(file: Path) -> dict[str, Any]:
     """Only the keys that the file sets."""
     return validate(Settings, read_toml(file), file).model_dump(exclude_unset=True)
-
-
-def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
-    """Nested tables, key by key. The later wins."""
-    found: dict[str, Any] = {}
-    for layer in layers:
-        for key, value in layer.items():
-            earlier = found.get(key) if isinstance(found.get(key), Mapping) else None
-            found[key] = merged(earlier or {}, value) if isinstance(value, Mapping) else value
-    return found

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from regional_model.config.base import Section
+from regional_model.config.nesting import leaves
 
 Level = Annotated[
     bool | int | float | str, BeforeValidator(lambda given: str(given) if isinstance(given, datetime.date) else given)
@@ -60,14 +61,7 @@ class Ensemble(Section):
     @classmethod
     def _dotted(cls, given: Any) -> Any:
         """With or without quotes around the keys."""
-        if not isinstance(given, dict):
-            return given
-        found: dict[str, Any] = {}
-        for key, value in given.items():
-            found |= (
-                {f"{key}.{k}": v for k, v in cls._dotted(value).items()} if isinstance(value, dict) else {key: value}
-            )
-        return found
+        return {".".join(key): value for key, value in leaves(given)} if isinstance(given, dict) else given
 
     @model_validator(mode="after")
     def _can_be_sampled(self) -> Self:

@@ -9,8 +9,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from regional_model.config.calibration import nested
-from regional_model.config.scenario import Layer, merged, origin
+from regional_model.config.nesting import merged, nested
+from regional_model.config.scenario import Layer, origin
 from regional_model.config.sweep import MOST_SCENARIOS, Ensemble, Factor, Overrides, Sweep
 from regional_model.errors import InputError
 

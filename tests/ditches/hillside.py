@@ -11,7 +11,7 @@ import tomli_w
 
 import regional_model
 from benchmarks.validation.ditch_files import LOAM
-from regional_model.config.scenario import merged
+from regional_model.config.nesting import merged
 
 WEST, SOUTH = 700_000, 6_600_000
 START = datetime.date(2020, 5, 1)

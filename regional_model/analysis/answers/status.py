@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from regional_model.analysis.answers.series import CYCLE, Answers, described
-from regional_model.config.scenario import merged
+from regional_model.config.nesting import merged
 from regional_model.errors import InputError, suggest
 from regional_model.store.grid import AQUIFER_LAYER, REACH_LAYER
 
