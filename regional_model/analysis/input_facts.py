@@ -5,8 +5,8 @@ import pandas as pd
 import xarray as xr
 
 from regional_model.grid.build import Inputs
-from regional_model.grid.holes import majority, weighted_mean
-from regional_model.grid.landscape import cell_places
+from regional_model.grid.cells import cell_places
+from regional_model.grid.pieces import majority, weighted_mean
 from regional_model.grid.steps import MISSING, or_else
 from regional_model.inputs.observations import as_rows
 

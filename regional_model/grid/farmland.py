@@ -16,8 +16,8 @@ from regional_model.farming.conversions import Conversions
 from regional_model.farming.handbook import Handbook, check_rotation
 from regional_model.farming.histories import History, trace_histories
 from regional_model.farming.succession import Spell, crop_of
-from regional_model.grid.holes import fill_from_nearest
 from regional_model.grid.landscape import Landscape
+from regional_model.grid.pieces import fill_from_nearest
 from regional_model.grid.steps import Steps, require
 from regional_model.grid.zones import main_zones
 from regional_model.inputs.sources import Sources

@@ -1,4 +1,4 @@
-"""From the maps of land cover and rotations, through their legends, to land uses."""
+"""From the maps of land cover, rotations and fields, through their legends, to land uses."""
 
 from collections.abc import Collection, Mapping
 
@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from regional_model.config.maps import LandCover, RotationMap
+from regional_model.config.maps import LandCover, Parcels, RotationMap
 from regional_model.errors import suggest
+from regional_model.farming.histories import History
+from regional_model.farming.register import Register
 from regional_model.grid.layers import MapOpener
 from regional_model.grid.overlay import ClassMap, Layer, NumberMap, Quantity
+from regional_model.grid.parcels import recorded_fields
 from regional_model.grid.patches import WITHOUT_SOIL
+from regional_model.grid.steps import require
 from regional_model.grid.zones import main_zones
 from regional_model.inputs.codes import code
 from regional_model.inputs.legend import load_legend, read_rotation_legend
@@ -94,3 +98,38 @@ def rotation_maps(section: RotationMap | None, legend: RotationLegend, opener: M
         return {}
     source, known = opener.open(section, "rotation_map"), (legend.codes, legend.file)
     return {"rotation_class": opener.steps.do("the rotation map", ClassMap, source, section.fill_holes, *known)}
+
+
+def with_land_uses(
+    pieces: pd.DataFrame,
+    parcels: Parcels | None,
+    cover: CoverLegend | None,
+    mapped: RotationLegend | None,
+    register: Register,
+    land_uses: Collection[str],
+    sources: Sources,
+) -> tuple[pd.DataFrame, dict[str, History]]:
+    """The pieces with `land_use` and `rotation`: fields first, and the land cover where there are none."""
+    require(pieces, cover, mapped)
+    parts: list[pd.DataFrame] = []
+    recorded: dict[str, History] = {}
+    if parcels is not None:
+        if parcels.elsewhere is not None and parcels.elsewhere not in land_uses:
+            message = f"unknown land use {parcels.elsewhere!r}; {suggest(parcels.elsewhere, land_uses)}"
+            raise sources.error("parcels.elsewhere", message)
+        fields, pieces, recorded = recorded_fields(pieces, parcels, register, sources)
+        parts.append(fields)
+    if len(pieces) and cover is not None:
+        parts.append(cover.land_uses(pieces).assign(rotation=""))
+    elif len(pieces):
+        if parcels is None or parcels.elsewhere is None:
+            raise sources.error(
+                "parcels",
+                f"{pieces['area'].sum() / 1e6:.4g} km2 of the region lie in no field, first in cell "
+                f"{pieces['cell'].min()}; give [land_cover], or their land use as parcels.elsewhere",
+            )
+        parts.append(pieces.assign(land_use=parcels.elsewhere, rotation=""))
+    pieces = pd.concat(parts, join="inner", ignore_index=True) if len(parts) > 1 else parts[0].reset_index(drop=True)
+    if mapped is not None:
+        pieces["rotation"] = pieces["rotation"].where(pieces["rotation"] != "", mapped.rotations(pieces))
+    return pieces, recorded

@@ -13,21 +13,21 @@ import xarray as xr
 
 from regional_model.config.maps import Maps, Subsoil, Terrain
 from regional_model.config.rivers import Rivers
-from regional_model.errors import suggest
 from regional_model.farming.histories import History
 from regional_model.farming.register import Register
-from regional_model.grid.holes import weighted_mean
-from regional_model.grid.land_uses import CoverLegend, RotationLegend, cover_maps, rotation_maps
+from regional_model.grid.cells import describe_cells
+from regional_model.grid.land_uses import CoverLegend, RotationLegend, cover_maps, rotation_maps, with_land_uses
 from regional_model.grid.layers import MapOpener
 from regional_model.grid.mesh import MeshedRegion, lay_mesh, mesh_coordinates
 from regional_model.grid.overlay import TERRAIN, Layer, Overlay
-from regional_model.grid.parcels import crop_maps, recorded_fields
+from regional_model.grid.parcels import crop_maps
 from regional_model.grid.patches import divide
 from regional_model.grid.soils import layered_soils
-from regional_model.grid.steps import MISSING, Steps, or_else, require
+from regional_model.grid.steps import MISSING, Steps, or_else, require_columns
 from regional_model.grid.subsoils import read_strata, subsoil_columns
-from regional_model.grid.terrain import Relief, ls_factor
+from regional_model.grid.terrain import Relief
 from regional_model.grid.textures import texture_soils
+from regional_model.grid.variables import described
 from regional_model.grid.zones import zone_layer
 from regional_model.inputs.geology import DEEPEST_COLUMN
 from regional_model.inputs.maps import Map, open_raster
@@ -40,24 +40,6 @@ if TYPE_CHECKING:
     from regional_model.grid.reaches import Reaches
 
 GDAL_CACHE = 128 * 2**20  # bytes; by default it takes a twentieth of the machine
-DESCRIPTIONS = {
-    "cell": ("1", "id of the cell: row * columns + column"),
-    "x": ("m", "x of the cell's centre"),
-    "y": ("m", "y of the cell's centre"),
-    "area": ("m2", "area inside the region"),
-    "latitude": ("degrees_north", "latitude of the cell's centre"),
-    "longitude": ("degrees_east", "longitude of the cell's centre"),
-    "elevation": ("m", "mean elevation"),
-    "slope": ("m/m", "mean slope"),
-    "slope_length": ("m", "mean slope length"),
-    "ls_factor": ("1", "USLE topographic factor"),
-    "land_use": ("1", "land use"),
-    "rotation": ("1", "rotation that a map gives; empty for the land use's own"),
-    "soil": ("1", "index of the soil"),
-    "geology": ("1", "index of the subsoil"),
-    "slope_class": ("1", "slope class under option 4, else 0"),
-    "water_table_depth": ("m", "depth of the water table below the surface"),
-}
 
 
 @dataclass(frozen=True)
@@ -131,19 +113,21 @@ def survey(
         pieces = do("the maps", lambda: Overlay(region, relief, layers, sources, steps).pieces(paved, maps.mesh))
         relief = MISSING  # its slope lengths are as large as the DEM
 
-    cells = do("the cells", _cells, region, pieces)
+    cells = do("the cells", describe_cells, region, pieces)
     pieces = do("the soils", _with_soils, pieces, groups["soil"].keys(), maps, soil_table, sources)
     patches, recorded = MISSING, MISSING
     if pieces is not MISSING and {*layers, *TERRAIN} <= set(pieces):
         pieces = do("the subsoil", _with_subsoils, pieces, water_tables)
-        found = do("the land cover", lambda: _land_uses(pieces, maps, (cover, mapped, register), land_uses, sources))
+        found = do(
+            "the land cover", lambda: with_land_uses(pieces, maps.parcels, cover, mapped, register, land_uses, sources)
+        )
         if found is not MISSING:
             patches, recorded = divide(found[0], maps.mesh), found[1]
     # Until the patches can be made, all soils on the map are checked.
     used_soils = do("the soils", lambda: _used(or_else(patches, pieces), "soil", soil_table.labels))
     soils = steps.do_all("the soils", lambda labels: _soils(soil_table, labels, soil.extend_to, sources), used_soils)
     subsoils = do("the subsoil", lambda: subsoil_columns(strata, _used(patches, "geology", geologies), sources))
-    do("the subsoil", _check_columns, patches, soils, region, maps.subsoil, sources)
+    do("the subsoil", _check_depth_of_subsoil, patches, soils, region, maps.subsoil, sources)
     mesh = region.squares
     return Landscape(
         region,
@@ -153,7 +137,7 @@ def survey(
         mesh.size,
         do("the mesh", mesh_coordinates, mesh),
         cells,
-        do("the units", _dataset, patches, "patch"),
+        do("the units", described, patches, "patch"),
         soils,
         subsoils,
         zones,
@@ -181,14 +165,10 @@ def _zones(maps: Maps, region: MeshedRegion, relief: Relief, sources: Sources, s
     return {name: steps.do("the zones", layer, name) for name in maps.zones}
 
 
-def _require_columns(pieces: pd.DataFrame, names: Collection[str]) -> None:
-    require(*(pieces.get(name, MISSING) for name in names))
-
-
 def _with_soils(
     pieces: pd.DataFrame, layers: Collection[str], maps: Maps, table: SoilTable, sources: Sources
 ) -> pd.DataFrame:
-    _require_columns(pieces, layers)
+    require_columns(pieces, layers)
     pieces = pieces.assign(soil=pieces.get("soil", 0))
     return pieces.assign(soil=texture_soils(pieces, table, sources)) if maps.soil.texture else pieces
 
@@ -198,40 +178,6 @@ def _with_subsoils(pieces: pd.DataFrame, water_tables: pd.Series) -> pd.DataFram
     if "water_table_depth" not in pieces:
         pieces["water_table_depth"] = water_tables.to_numpy()[pieces["geology"]]
     return pieces
-
-
-def _land_uses(
-    pieces: pd.DataFrame,
-    maps: Maps,
-    legends: tuple[CoverLegend | None, RotationLegend | None, Register],
-    land_uses: Collection[str],
-    sources: Sources,
-) -> tuple[pd.DataFrame, dict[str, History]]:
-    """The pieces with `land_use` and `rotation`: fields first, and the land cover where there are none."""
-    (cover, mapped, register), parcels = legends, maps.parcels
-    require(pieces, cover, mapped)
-    parts: list[pd.DataFrame] = []
-    recorded: dict[str, History] = {}
-    if parcels is not None:
-        if parcels.elsewhere is not None and parcels.elsewhere not in land_uses:
-            message = f"unknown land use {parcels.elsewhere!r}; {suggest(parcels.elsewhere, land_uses)}"
-            raise sources.error("parcels.elsewhere", message)
-        fields, pieces, recorded = recorded_fields(pieces, parcels, register, sources)
-        parts.append(fields)
-    if len(pieces) and cover is not None:
-        parts.append(cover.land_uses(pieces).assign(rotation=""))
-    elif len(pieces):
-        if parcels is None or parcels.elsewhere is None:
-            raise sources.error(
-                "parcels",
-                f"{pieces['area'].sum() / 1e6:.4g} km2 of the region lie in no field, first in cell "
-                f"{pieces['cell'].min()}; give [land_cover], or their land use as parcels.elsewhere",
-            )
-        parts.append(pieces.assign(land_use=parcels.elsewhere, rotation=""))
-    pieces = pd.concat(parts, join="inner", ignore_index=True) if len(parts) > 1 else parts[0].reset_index(drop=True)
-    if mapped is not None:
-        pieces["rotation"] = pieces["rotation"].where(pieces["rotation"] != "", mapped.rotations(pieces))
-    return pieces, recorded
 
 
 def _used(patches: pd.DataFrame, column: str, labels: Sequence[str]) -> list[str]:
@@ -246,21 +192,7 @@ def _soils(table: SoilTable, labels: Sequence[str], extend_to: float | None, sou
     return soils.assign(soil_class=("soil", names, {"units": "1", "long_name": "the soil's name in its table"}))
 
 
-def cell_places(region: MeshedRegion) -> xr.Dataset:
-    x, y = region.squares.centres(region.cells)
-    longitude, latitude = pyproj.Transformer.from_crs(region.squares.crs, 4326, always_xy=True).transform(x, y)
-    columns = {"cell": region.cells, "x": x, "y": y, "area": region.area, "latitude": latitude, "longitude": longitude}
-    return _dataset(pd.DataFrame(columns), "cell")
-
-
-def _cells(region: MeshedRegion, pieces: pd.DataFrame) -> xr.Dataset:
-    _require_columns(pieces, TERRAIN)
-    means = pd.DataFrame({name: weighted_mean(pieces, ["cell"], name).loc[region.cells].to_numpy() for name in TERRAIN})
-    means["ls_factor"] = ls_factor(means["slope"], means["slope_length"])
-    return cell_places(region).assign(_dataset(means, "cell"))
-
-
-def _check_columns(
+def _check_depth_of_subsoil(
     patches: pd.DataFrame, soils: xr.Dataset, region: MeshedRegion, section: Subsoil | None, sources: Sources
 ) -> None:
     column = patches["water_table_depth"] - soils["bottom"].to_numpy()[patches["soil"], -1] / 1000
@@ -277,17 +209,3 @@ def _check_columns(
             f"the water table{where} is {patch['water_table_depth']:g} m deep at x = {x:.0f}, y = {y:.0f} "
             f"(cell {patch['cell']}); expected at most {DEEPEST_COLUMN:g} m below the soil",
         )
-
-
-def _dataset(frame: pd.DataFrame, dimension: str) -> xr.Dataset:
-    return xr.Dataset(
-        {
-            name: (
-                dimension,
-                frame[name].to_numpy(str if name in ("land_use", "rotation") else None),
-                {"units": unit, "long_name": description},
-            )
-            for name, (unit, description) in DESCRIPTIONS.items()
-            if name in frame
-        }
-    )

@@ -10,8 +10,8 @@ import xarray as xr
 
 from regional_model.config.lake import Lake
 from regional_model.config.rivers import Observations, Rivers
-from regional_model.grid.holes import fill_from_nearest
 from regional_model.grid.landscape import Landscape
+from regional_model.grid.pieces import fill_from_nearest
 from regional_model.grid.reaches import LAKE_KEYS, OUTLET
 from regional_model.grid.steps import Steps, require
 from regional_model.grid.zones import main_zones

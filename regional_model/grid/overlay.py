@@ -10,8 +10,9 @@ import pandas as pd
 
 from regional_model.config.maps import Mesh
 from regional_model.errors import InputError, suggest
-from regional_model.grid.holes import Holes, fill_from_nearest
+from regional_model.grid.holes import Holes
 from regional_model.grid.mesh import MeshedRegion, misses_region
+from regional_model.grid.pieces import fill_from_nearest
 from regional_model.grid.sampling import Window, sample_windows, samples_per_side
 from regional_model.grid.steps import MISSING, Steps, or_else, require
 from regional_model.grid.terrain import ELEVATION_RANGE, Relief

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from regional_model.config.maps import Mesh
-from regional_model.grid.holes import majority, weighted_mean
+from regional_model.grid.pieces import majority, weighted_mean
 
 WITHOUT_SOIL = ("sealed", "water")
 

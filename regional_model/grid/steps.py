@@ -1,6 +1,6 @@
 """The steps of a build, which stop at the first fault or, for `check`, go on with all that does not depend on it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn, ParamSpec, TypeVar, cast
 
 from regional_model.errors import InputError
@@ -34,6 +34,11 @@ def require(*values: object) -> None:
     """Make the current step wait if any of these is missing."""
     if any(value is MISSING for value in values):
         raise Waiting
+
+
+def require_columns(frame: Any, names: Iterable[str]) -> None:
+    """Make the current step wait for the maps that gave no column."""
+    require(*(frame.get(name, MISSING) for name in names))
 
 
 def or_else(value: T, stand_in: T) -> T:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from regional_model.grid.holes import weighted_mean
+from regional_model.grid.pieces import weighted_mean
 from regional_model.inputs.soils import TEXTURE, TEXTURE_TOLERANCE, SoilTable
 from regional_model.inputs.sources import Sources
 

@@ -12,23 +12,13 @@ from regional_model.farming.histories import History, spell_table
 from regional_model.farming.succession import Spell
 from regional_model.grid.landscape import Landscape
 from regional_model.grid.spreading import curve_order, deal_histories, share_slots
+from regional_model.grid.variables import described
 from regional_model.inputs import limits
 from regional_model.inputs.sources import Sources
 from regional_model.kernels.erosion.factors import erodibility
 from regional_model.store.grid import IDS_PER_CELL
 
 MOST_UNCAPPED = 200  # units in a cell
-DESCRIPTIONS = {
-    "unit": ("1", f"id of the unit: its cell's id times {IDS_PER_CELL}, plus its place in the cell"),
-    "land_use": ("1", "land use on the map"),
-    "history": ("1", "the unit's rows in the group histories"),
-    "census_zone": ("1", "index of its zone in the group census; -1 for none"),
-    "erodibility": ("1", "USLE K at the start, in US units"),
-    "strip_width": ("m", "width of a buffer strip; 0 for other units"),
-    "above_strip": ("1", "share of the unit that drains to the strips of its cell"),
-    "inhabitants": ("ha-1", "mapped people whose waste water the unit takes"),
-    "sanitation": ("1", "index of their sanitation"),
-}
 
 
 def split_patches(
@@ -98,18 +88,7 @@ def describe_units(
         unit=units["cell"] * IDS_PER_CELL + units.groupby("cell").cumcount(),
         erodibility=_erodibility(landscape.soils)[units["soil"]],
     )
-    described = {str(name): values.attrs for name, values in landscape.patches.items()}
-    described |= {name: {"units": unit, "long_name": text} for name, (unit, text) in DESCRIPTIONS.items()}
-    return _dataset(units, "unit", described), spell_table([History(1.0, *pair) for pair in distinct])
-
-
-def _dataset(frame: pd.DataFrame, dimension: str, attributes: dict[str, dict[str, str]]) -> xr.Dataset:
-    return xr.Dataset(
-        {
-            name: (dimension, column.to_numpy(str if name == "land_use" else None), attributes[str(name)])
-            for name, column in frame.items()
-        }
-    )
+    return described(units, "unit"), spell_table([History(1.0, *pair) for pair in distinct])
 
 
 def check_drains(

@@ -8,7 +8,8 @@ import xarray as xr
 
 from regional_model.config.maps import Terrain
 from regional_model.config.weather import Weather
-from regional_model.grid.landscape import Landscape, cell_places
+from regional_model.grid.cells import cell_places
+from regional_model.grid.landscape import Landscape
 from regional_model.grid.steps import MISSING, Steps, or_else, require
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.weather.gaps import read_series
