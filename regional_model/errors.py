@@ -45,6 +45,11 @@ def spell_ids(ids: Iterable[int]) -> str:
     return ",".join(f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)
 
 
+def spell_some(names: Sequence[str], most: int = 5) -> str:
+    """The first few, as "a, b and 3 more"."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
 def add_reproduction(error: Exception, command: Sequence[object]) -> None:
     """End the message of an error that blames some cells with the command that simulates only them."""
     if cells := vars(error).pop("cells", None):
@@ -58,5 +63,4 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     names = sorted(valid)
     nearest = difflib.get_close_matches(name, names, n=1, cutoff=0.5)
     hint = f"did you mean {nearest[0]!r}? " if nearest else ""
-    shown = ", ".join(names[:30]) + (f" and {len(names) - 30} more" if len(names) > 30 else "")
-    return f"{hint}expected one of: {shown}" if names else "none is defined"
+    return f"{hint}expected one of: {spell_some(names, 30)}" if names else "none is defined"

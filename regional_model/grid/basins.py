@@ -137,12 +137,10 @@ def _read_directions(section: FlowDirections, key: str, sources: Sources) -> Dra
 def _outlets(path: Path, snap_distance: float, drainage: Drainage, crs: pyproj.CRS) -> tuple[list[str], np.ndarray]:
     """The outlets' names and pixels."""
     table = read_table(path, ("name", "x", "y"))
-    if not len(table):
-        raise InputError(f"{path}: has no rows; expected one for each outlet")
+    table.require_rows("outlet")
     names, pixels = table.text("name"), snap(table, snap_distance, drainage, crs).tolist()
-    for index, (name, pixel) in enumerate(zip(names, pixels, strict=True)):
-        if name in names[:index]:
-            raise table.error(index, "name", "occurs twice")
+    table.require_distinct("name", names)
+    for index, pixel in enumerate(pixels):
         if pixel in pixels[:index]:
             raise table.error(index, "name", f"is on the same pixel as {names[pixels.index(pixel)]!r}")
     return names, np.array(pixels)

@@ -30,9 +30,9 @@ def add_households(
 ) -> tuple[pd.DataFrame, xr.Dataset]:
     """The patches with `inhabitants` (per ha) and `sanitation`, and the flows that the latter points into."""
     patches = patches.assign(inhabitants=0.0, sanitation=0)
-    zoning = main_zones(landscape.zones, section.zones if section else None, "households.zones", sources)
     if section is None:
-        return patches, load_sanitation(None, zoning, sources)
+        return patches, xr.Dataset()
+    zoning = main_zones(landscape.zones, section.zones, "households.zones", sources)
     region = landscape.region
     area = pd.Series(region.area, region.cells)
     uses = patches["land_use"].map(handbook.land_uses)

@@ -170,8 +170,7 @@ def _check_areas(table: Table, drained: np.ndarray, sources: Sources) -> xr.Vari
 def _lakes(
     table: Table, reach: np.ndarray, catchments: xr.Dataset, landscape: Landscape, sources: Sources
 ) -> xr.Dataset:
-    for row in np.flatnonzero(pd.Index(reach).duplicated()).tolist():
-        raise table.error(row, "name", "lies at the end of the same reach as another lake")
+    table.require_distinct("name", reach.tolist(), "lies at the end of the same reach as another lake")
     keys, shapes = [], []
     for described, index in zip(describe_lakes(table, LAKE_KEYS, Lake()), reach, strict=True):
         cells = landscape.cells.sel(cell=catchments["share_cell"].to_numpy()[catchments["share_zone"] == index])

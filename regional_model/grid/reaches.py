@@ -62,10 +62,8 @@ def _read_places(section: Rivers, key: str, sources: Sources) -> Table:
     table = read_table(
         sources.find(getattr(section, key), f"rivers.{key}"), ["name", *place, *needed], [*optional, "note"]
     )
-    if not len(table):
-        raise sources.error(f"rivers.{key}", f"{table.path} has no rows")
-    for row in np.flatnonzero(pd.Index(table.text("name")).duplicated()).tolist():
-        raise table.error(row, "name", "occurs twice")
+    table.require_rows(key.removesuffix("s"))
+    table.require_distinct("name", table.text("name"))
     return table
 
 
@@ -140,8 +138,7 @@ def list_reaches(
     known = {code(name): name for name in (*zoning.names, *zoning.outside)}
     rows = pd.DataFrame({"zone": zoning.read(table), "length": 1000 * table.numbers("length", 0, 5000, missing=True)})
     rows["below"] = [code(text) for text in table.text("downstream", missing=True)]
-    for row in rows.index[rows["zone"].duplicated() | (rows["zone"] == "")]:
-        raise table.error(row, "zone", "expected each zone once")
+    table.refuse(rows["zone"].duplicated() | (rows["zone"] == ""), "zone", "expected each zone once")
     for row in rows.index[~rows["below"].isin(["", *known])]:
         raise table.error(
             row, "downstream", f"is not in the layer, nor blank for an outlet; {suggest(rows['below'][row], known)}"
@@ -173,5 +170,4 @@ def list_reaches(
 
 def _require_inside(places: Mapping[str, np.ndarray], tables: Mapping[str, Table], column: str) -> None:
     for key, reaches in places.items():
-        for row in np.flatnonzero(reaches == OUTLET).tolist():
-            raise tables[key].error(row, column, "lies on no river of the region")
+        tables[key].refuse(reaches == OUTLET, column, "lies on no river of the region")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from regional_model.errors import spell_some
 from regional_model.grid import pedotransfer
 from regional_model.grid.soil_layers import PLOUGH_DEPTH
 from regional_model.inputs.soils import PARTICLE_DENSITY
@@ -44,9 +45,7 @@ class Estimator:
         names = list(soils[affected].unique())
         if not names:
             return
-        which = f"soil{'s' * (len(names) > 1)} {', '.join(names[:5])}"
-        if len(names) > 5:
-            which += f" and {len(names) - 5} more"
+        which = f"soil{'s' * (len(names) > 1)} {spell_some(names)}"
         if len(names) == soils.nunique():
             which = "all soils" if len(names) > 1 else "the soil"
         self._sources.assume(statement.format(which))

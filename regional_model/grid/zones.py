@@ -8,7 +8,7 @@ import shapely
 import xarray as xr
 
 from regional_model.config.maps import ZoneLayer
-from regional_model.errors import suggest
+from regional_model.errors import spell_some, suggest
 from regional_model.grid.mesh import MeshedRegion, misses_region
 from regional_model.grid.steps import require
 from regional_model.grid.terrain import Relief
@@ -42,7 +42,7 @@ def zone_layer(name: str, section: ZoneLayer, region: MeshedRegion, relief: Reli
                 parts = source.shapes(region.squares.crs, None)
                 shapes, elsewhere = _grouped(parts, classes), list(classes.values())
                 if absent := sorted(classes.keys() - set(map(code, parts))):
-                    listed = ", ".join(absent[:5]) + (f" and {len(absent) - 5} more" if absent[5:] else "")
+                    listed = spell_some(absent)
                     sources.assume(f"Codes of {section.classes} that {source.path.name} lacks are left out: {listed}.")
                 if not shapes:
                     raise sources.error(f"{key}.classes", f"no code of {section.classes} occurs in {source.path}")

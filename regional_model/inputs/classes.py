@@ -1,6 +1,5 @@
 """Tables that name or group the values of a map, as communes into regions."""
 
-from regional_model.errors import InputError
 from regional_model.inputs.codes import code
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import read_table
@@ -10,11 +9,7 @@ def read_classes(file: str | None, key: str, sources: Sources) -> dict[str, str]
     if file is None:
         return None
     table = read_table(sources.find(file, f"{key}.classes"), ("code", "class"), ("note",))
-    if not len(table):
-        raise InputError(f"{table.path}: has no rows; expected one for each value of the map that counts")
-    classes: dict[str, str] = {}
-    for row, (value, name) in enumerate(zip(map(code, table.text("code")), table.groups("class"), strict=True)):
-        if value in classes:
-            raise table.error(row, "code", "is listed twice")
-        classes[value] = code(name)
-    return classes
+    table.require_rows("value of the map that counts")
+    codes = list(map(code, table.text("code")))
+    table.require_distinct("code", codes)
+    return dict(zip(codes, map(code, table.groups("class")), strict=True))

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from regional_model.errors import InputError, suggest
+from regional_model.errors import suggest
 from regional_model.inputs.codes import code
 from regional_model.inputs.tables import read_table
 
@@ -37,12 +37,7 @@ def read_geology(path: Path, unnamed: bool = False) -> pd.DataFrame:
     """
     columns = ("geology", "material", "thickness", *PROPERTY_RANGES, "nitrate", "water_table_depth", "note")
     table = read_table(path, () if unnamed else ("geology",), columns)
-    if not len(table):
-        raise InputError(f"{path}: has no rows; expected one for each stratum")
-
-    def refuse(wrong: pd.Series, column: str, message: str) -> None:
-        if wrong.any():
-            raise table.error(int(wrong.idxmax()), column, message)
+    table.require_rows("stratum")
 
     known = _material_table()
     names = table.groups("geology") if table.has("geology") else [path.stem] * len(table)
@@ -55,19 +50,21 @@ def read_geology(path: Path, unnamed: bool = False) -> pd.DataFrame:
             strata[name] = strata[name].fillna(strata["conductivity"])
         if (lacking := strata[name].isna()).any():
             hint = suggest(strata["material"][lacking.idxmax()], known.index)
-            refuse(lacking, "material", f"is not built in, and the row gives no {name}; {hint}")
+            table.refuse(lacking, "material", f"is not built in, and the row gives no {name}; {hint}")
     too_wet = strata["effective_porosity"] + strata["retained_water"] > MOST_WATER
-    refuse(too_wet, "retained_water", f"with the effective porosity, expected at most {MOST_WATER}")
+    table.refuse(too_wet, "retained_water", f"with the effective porosity, expected at most {MOST_WATER}")
 
     last = ~strata["geology"].duplicated(keep="last")
     thickness = pd.Series(table.numbers("thickness", 0.01, DEEPEST_COLUMN, missing=True, unit="m"))
-    refuse(thickness.isna() & ~last, "thickness", "only the last stratum of a geology may lack its thickness (m)")
-    refuse(thickness.notna() & last, "thickness", "the last stratum reaches the water table; leave its thickness blank")
+    table.refuse(thickness.isna() & ~last, "thickness", "only the last stratum of a geology may lack its thickness (m)")
+    table.refuse(
+        thickness.notna() & last, "thickness", "the last stratum reaches the water table; leave its thickness blank"
+    )
     strata["thickness"] = thickness.fillna(np.inf)
     strata["nitrate"] = table.numbers("nitrate", 0, 1000, missing=True, unit="mg/l")
 
     depth = pd.Series(table.numbers("water_table_depth", 0, DEEPEST_COLUMN + 5, missing=True, unit="m"))
     strata["water_table_depth"] = depth.groupby(strata["geology"]).transform("first")
     differs = depth.notna() & (depth != strata["water_table_depth"])
-    refuse(differs, "water_table_depth", "differs from another row of this geology")
+    table.refuse(differs, "water_table_depth", "differs from another row of this geology")
     return strata

@@ -37,15 +37,14 @@ def describe_lakes(table: Table, keys: Sequence[str], common: Lake) -> list[Desc
     words = {key: table.text(key, missing=True) for key in WORDS}
     words["kind"] = [kind.lower() for kind in words["kind"]]
     numbers = {key: table.numbers(key, missing=True).tolist() for key in keys if key not in WORDS}
-    lakes: dict[str, Described] = {}
-    for row, name in enumerate(table.text("name")):
-        if name in lakes:
-            raise table.error(row, "name", "is listed twice")
+    names, lakes = table.text("name"), []
+    table.require_distinct("name", names)
+    for row, name in enumerate(names):
         given = {key: cells[row] for key, cells in words.items() if cells[row]}
         given |= {key: cells[row] for key, cells in numbers.items() if not np.isnan(cells[row])}
         place = f"{table.place(row)} ({name})"
-        lakes[name] = Described(name, validate(Lake, common.model_dump(exclude_unset=True) | given, place), place)
-    return list(lakes.values())
+        lakes.append(Described(name, validate(Lake, common.model_dump(exclude_unset=True) | given, place), place))
+    return lakes
 
 
 def shape_of(described: Described, sources: Sources) -> Shape:

@@ -46,8 +46,7 @@ def load_legend(
 def read_legend(path: Path, land_uses: Collection[str], zoning: Zoning) -> pd.DataFrame:
     """Rows of `code`, `zone`, `land_use` and `share`; the shares of a code in a zone add up to 1."""
     table = read_table(path, ("code", "land_use"), ("zone", "share", "note"))
-    if not len(table):
-        raise InputError(f"{path}: has no rows; expected one for each code of the land-cover map")
+    table.require_rows("code of the land-cover map")
     legend = pd.DataFrame(
         {
             "code": [code(text) for text in table.text("code")],
@@ -62,8 +61,8 @@ def read_legend(path: Path, land_uses: Collection[str], zoning: Zoning) -> pd.Da
             raise table.error(row, "land_use", f"unknown land use; {suggest(land_use, land_uses)}")
         if abs(total - 1) > SHARE_TOLERANCE:
             raise table.error(row, "code", f"the shares of its rows add up to {total:g}; expected 1")
-    for row in legend.index[~legend["code"].isin(legend["code"][legend["zone"] == ""])]:
-        raise table.error(row, "code", "needs a row with a blank zone too, for everywhere else")
+    has_blank_zone = legend["code"].isin(legend["code"][legend["zone"] == ""])
+    table.refuse(~has_blank_zone, "code", "needs a row with a blank zone too, for everywhere else")
     legend["share"] /= totals
     return legend[legend["share"] > 0]
 
@@ -78,6 +77,5 @@ def read_rotation_legend(path: Path, land_uses: Collection[str], rotations: Coll
             if (land_use or rotation) and name not in known:
                 raise table.error(row, column, f"is unknown; {suggest(name, known)}")
     legend["code"] = [code(text) for text in table.text("code")]
-    for row in legend.index[legend.duplicated(["code", "land_use"])]:
-        raise table.error(row, "code", "is listed twice for this land use")
+    table.refuse(legend.duplicated(["code", "land_use"]), "code", "is listed twice for this land use")
     return legend

@@ -18,6 +18,7 @@ MOST_SAMPLED_PIXELS = 200_000_000_000  # under the mesh
 MOST_SCANNED_PIXELS = 4_000_000_000  # of a raster that is read from end to end
 MOST_HELD_PIXELS = 2_000_000_000  # of one that is in memory at once
 MOST_CELL_PIXELS = 16_000_000  # of a DEM, in one cell
+MOST_POINT_PIXELS = 50_000_000  # that a table of points spans
 
 MOST_FEATURES = 50_000_000
 MOST_VERTICES = 100_000_000  # that cutting long edges may add

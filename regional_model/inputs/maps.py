@@ -12,10 +12,11 @@ from regional_model.config.maps import MapFile
 from regional_model.errors import InputError
 from regional_model.inputs.crs import parse_crs
 from regional_model.inputs.limits import LARGEST_TEXT_MAP
-from regional_model.inputs.points import TABLE_SUFFIXES, rasterise_points
+from regional_model.inputs.points import rasterise_points
 from regional_model.inputs.polygons import Polygons
 from regional_model.inputs.rasters import Raster
 from regional_model.inputs.sources import Sources
+from regional_model.inputs.tables.limits import TABLE_SUFFIXES
 
 Map = Raster | Polygons
 TEXT_SUFFIXES = (".json", ".geojson", ".topojson", ".gml", ".kml")

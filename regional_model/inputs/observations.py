@@ -39,11 +39,8 @@ def read_observations(section: Observations, places: Mapping[str, Collection[str
     for kind, name in named.items():
         if name not in places[kind]:
             raise sources.error(f"observations.{kind}", f"{name!r} is unknown; {suggest(name, places[kind])}")
-    for name in {*section.columns, *section.units, *filter(None, [section.variable])} - {
-        *VARIABLES,
-        *MEASURED_AT,
-        "date",
-    }:
+    used = {*section.columns, *section.units, *filter(None, [section.variable])}
+    for name in sorted(used - {*VARIABLES, *MEASURED_AT, "date"}):
         raise sources.error("observations", f"{name!r} is no variable; {suggest(name, VARIABLES)}")
     rows = (
         _read_mhm(path, section, named, sources)
@@ -66,10 +63,8 @@ def _read_table(
     if len(kinds) != 1:
         raise InputError(f"{path}: expected exactly one of the columns {', '.join(MEASURED_AT)}, to name the places")
     (kind,) = kinds
-    place = named.get(kind) or table.text(kind, like=places[kind])
+    place = named.get(kind) or table.choices(kind, places[kind])
     rows = pd.DataFrame({"date": table.dates("date", sources.date_order), "place": place, "kind": kind})
-    for row in rows.index[~rows["place"].isin(places[kind])]:
-        raise table.error(row, kind, f"is unknown; {suggest(rows['place'][row], places[kind])}")
     for name, (unit, low, high) in VARIABLES.items():
         scale = scale_factor(given := section.units.get(name, unit), unit, f"observations.units.{name}", sources)
         rows[name] = table.numbers(name, low, high, missing=True, scale=scale, unit=given)
@@ -89,14 +84,10 @@ def _read_mhm(path: Path, section: Observations, named: Mapping[str, str], sourc
             if (words := line.split()) and words[0] == "nodata":
                 nodata = float(words[1])
             elif words and words[0].isdigit():
-                year, month, day, _, _, value = words
-                rows.append(
-                    (
-                        f"{year}-{int(month):02}-{int(day):02}",
-                        np.nan if float(value) == nodata else scale * float(value),
-                    )
-                )
-                if np.isnat(np.datetime64(rows[-1][0])) or rows[-1][1] < low or rows[-1][1] > high:
+                year, month, day, _, _, text = words
+                date = np.datetime64(f"{year}-{int(month):02}-{int(day):02}", "s")
+                rows.append((date, value := np.nan if float(text) == nodata else scale * float(text)))
+                if value < low or value > high:
                     raise ValueError
         except (ValueError, IndexError):
             expected = f"year, month, day, hour, minute and a value from {low:g} to {high:g} {unit}"

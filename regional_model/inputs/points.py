@@ -7,11 +7,10 @@ from affine import Affine
 from rasterio.io import MemoryFile
 
 from regional_model.errors import InputError
+from regional_model.inputs.limits import MOST_POINT_PIXELS
 from regional_model.inputs.tables import read_table
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 OFF_LATTICE = 0.01  # of the spacing, which allows for rounded coordinates
-MOST_PIXELS = 50_000_000
 
 
 def rasterise_points(path: Path, attribute: str | None, memory: MemoryFile) -> None:
@@ -26,15 +25,15 @@ def rasterise_points(path: Path, attribute: str | None, memory: MemoryFile) -> N
     for name, offset in offsets.items():
         # Measured from the middle value, so that the stray point is named and not the others.
         stray = offset - np.sort(offset)[len(offset) // 2]
-        for row in np.flatnonzero(np.abs(stray - stray.round()) > OFF_LATTICE)[:1].tolist():
-            raise table.error(row, name, f"is off the lattice of the other points, which lie {size:g} apart")
+        is_off = np.abs(stray - stray.round()) > OFF_LATTICE
+        table.refuse(is_off, name, f"is off the lattice of the other points, which lie {size:g} apart")
     columns, rows = (offset.round().astype(int) for offset in offsets.values())
     height, width = int(rows.max()) + 1, int(columns.max()) + 1
-    if height * width > MOST_PIXELS:
-        raise InputError(f"{path}: spans {height:,} by {width:,} pixels of {size:g}; expected at most {MOST_PIXELS:,}")
-    first = np.unique(rows * width + columns, return_index=True)[1]
-    for row in np.setdiff1d(np.arange(len(table)), first)[:1].tolist():
-        raise table.error(row, "x", "repeats an earlier point")
+    if height * width > MOST_POINT_PIXELS:
+        raise InputError(
+            f"{path}: spans {height:,} by {width:,} pixels of {size:g}; expected at most {MOST_POINT_PIXELS:,}"
+        )
+    table.require_distinct("x", (rows * width + columns).tolist(), "repeats an earlier point")
     values = np.full((height, width), np.nan)
     values[rows, columns] = table.numbers(attribute, missing=True) if attribute else 1.0
     transform = Affine(size, 0, x.min() - size / 2, 0, -size, y.max() + size / 2)

@@ -8,7 +8,6 @@ import pandas as pd
 import xarray as xr
 
 from regional_model.config.households import Case, Households
-from regional_model.errors import InputError, suggest
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import read_table
 from regional_model.inputs.zoning import Zoning
@@ -69,10 +68,8 @@ def flows(shares: Shares, amounts: Mapping[str, float]) -> dict[str, np.ndarray]
     return found
 
 
-def load_sanitation(section: Households | None, zoning: Zoning, sources: Sources) -> xr.Dataset:
+def load_sanitation(section: Households, zoning: Zoning, sources: Sources) -> xr.Dataset:
     """The shares, and the flows that follow, by `year` and by `sanitation`: the zones, then everywhere else."""
-    if section is None:
-        return xr.Dataset()
     if unset := [key for key in AMOUNTS.values() if key not in section.model_fields_set]:
         told = (f"{getattr(section, key):g} {'l' if key == 'water' else 'g'} of {key}" for key in unset)
         sources.assume(f"Each inhabitant gives {' and '.join(told)} a day.")
@@ -100,18 +97,14 @@ def _read_rows(section: Households, zoning: Zoning, sources: Sources) -> pd.Data
         return usual.assign(year=0, zone="")
     path = sources.find(section.sanitation, "households.sanitation")
     table = read_table(path, [], ["year", "zone", "case", *USUAL.columns, "note"])
-    if not len(table):
-        raise InputError(f"{path}: has no rows; expected one for each year or zone")
+    table.require_rows("year or zone")
     years = table.years("year") if table.has("year") else np.zeros(len(table))
-    cases = [case.lower() or section.case for case in table.text("case", missing=True)]
+    cases = [case or section.case for case in table.choices("case", CASES, missing=True)]
     places = zoning.read(table)
-    for row, case in enumerate(cases):
-        if case not in CASES:
-            raise table.error(row, "case", f"is unknown; {suggest(case, CASES)}")
     rows = pd.DataFrame(
         {name: table.numbers(name, 0, 1 if name in SHARES else 10, missing=True) for name in USUAL.columns}
     )
     rows = rows.fillna(USUAL.loc[cases].reset_index(drop=True)).assign(year=years.astype(int), zone=places)
-    for row in rows.index[rows.duplicated(["year", "zone"])]:
-        raise table.error(row, "year" if table.has("year") else "zone", "occurs twice; expected one row for each zone")
+    column = "year" if table.has("year") else "zone"
+    table.refuse(rows.duplicated(["year", "zone"]), column, "occurs twice; expected one row for each zone")
     return rows if "" in places else pd.concat([rows, usual.assign(year=rows["year"].min(), zone="")])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from regional_model.config.maps import SOILGRIDS
-from regional_model.errors import InputError, suggest
+from regional_model.errors import suggest
 from regional_model.inputs.codes import code
 from regional_model.inputs.scales import scale_factor
 from regional_model.inputs.sources import Sources
@@ -110,8 +110,7 @@ class SoilTable:
             columns = {ours: theirs for ours, theirs in SOILGRIDS_NAMES.items() if found.has(theirs)} | dict(columns)
         optional = None if columns else [name for name in (*known, "note") if name not in required]
         self._table = read_table(self.path, required, optional, columns)
-        if not len(self._table):
-            raise InputError(f"{self.path}: has no rows; expected one for each horizon")
+        self._table.require_rows("horizon")
         self._stated = set(units)
         self._units = {name: column.unit for name, column in NUMBER_COLUMNS.items()} | dict(units)
         self._scales = {

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from regional_model.config.base import DateOrder
 from regional_model.errors import InputError, suggest
@@ -129,15 +130,13 @@ class Table:
         except Unreadable as fault:
             raise self.error(fault.row, column, str(fault)) from None
         wrong = (numbers < low) | (numbers > high) | (np.isnan(numbers) & (not missing))
-        if wrong.any():
-            raise self.error(int(wrong.argmax()), column, f"expected a number{_span(low / scale, high / scale)}")
+        self.refuse(wrong, column, f"expected a number{_span(low / scale, high / scale)}")
         return numbers
 
     def years(self, column: str, blank: np.ndarray | None = None) -> np.ndarray:
         """Calendar years. With `blank`, blanks are allowed and read as those."""
         years = self.numbers(column, 1800, 2300, missing=blank is not None, unit="year")
-        if (broken := years % 1 > 0).any():
-            raise self.error(int(broken.argmax()), column, "is not a whole number")
+        self.refuse(years % 1 > 0, column, "is not a whole number")
         return (years if blank is None else np.where(np.isnan(years), blank, years)).astype(int)
 
     def dates(self, column: str, order: DateOrder | None = None) -> np.ndarray:
@@ -152,6 +151,32 @@ class Table:
             clocks = self._parsed(column, [f"1970-01-01 {text or 'blank'}" for text in texts], parse_times, order)
             return days + clocks.astype("timedelta64[s]")
         return self._parsed(column, texts, parse_times, order)
+
+    def choices(self, column: str, known: Collection[str], missing: bool = False) -> list[str]:
+        """As `text`, for a column whose values must be among the `known` names."""
+        names = self.text(column, missing, like=known)
+        for name in dict.fromkeys(names):
+            if name and name not in known:
+                raise self.error(names.index(name), column, f"is unknown; {suggest(name, known)}")
+        return names
+
+    def require_rows(self, each: str) -> None:
+        """`each` is what a row stands for."""
+        if not len(self):
+            raise InputError(f"{self.path}: has no rows; expected one for each {each}")
+
+    def require_distinct(self, column: str, values: Iterable[Hashable], message: str = "is listed twice") -> None:
+        """`values` has one for each row."""
+        seen = set()
+        for row, value in enumerate(values):
+            if value in seen:
+                raise self.error(row, column, message)
+            seen.add(value)
+
+    def refuse(self, wrong: ArrayLike, column: str, message: str) -> None:
+        """Raise the `error` of the first row that is `wrong`, if any is."""
+        if len(rows := np.flatnonzero(wrong)):
+            raise self.error(int(rows[0]), column, message)
 
     def place(self, row: int) -> str:
         return f"{self.path}, line {self._layout.lines[row]}"

@@ -104,8 +104,7 @@ def read_dated_table(path: Path, date_column: str | None, order: DateOrder | Non
         return table, table.dates(date_column or "date", order)
     parts = {part: table.numbers(part, 1, high) for part, high in (("year", 9999), ("month", 12), ("day", 31))}
     for part, values in parts.items():
-        if (broken := values % 1 > 0).any():
-            raise table.error(int(broken.argmax()), part, "is not a whole number")
+        table.refuse(values % 1 > 0, part, "is not a whole number")
     year, month, day = parts.values()
     if (year < 1000).any():
         raise table.error(int(year.argmin()), "year", "expected four digits")

@@ -10,7 +10,7 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from regional_model.config.weather import Weather
-from regional_model.errors import InputError, suggest
+from regional_model.errors import InputError, spell_some
 from regional_model.inputs.crs import WGS84, parse_crs, reproject_points
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import read_table
@@ -52,14 +52,9 @@ def read_stations(config: Weather, sources: Sources, crs: pyproj.CRS) -> Station
     needs_elevation = bool(config.temperature_gradient or config.precipitation_gradient)
     required = ["station", "x", "y", *(["elevation"] if needs_elevation else [])]
     table = read_table(path, required, rename={str(ours): theirs for ours, theirs in config.station_columns.items()})
+    table.require_rows("station")
     names = table.text("station")
-    if not names:
-        raise InputError(f"{path}: lists no station")
-    seen = set()
-    for row, name in enumerate(names):
-        if name.casefold() in seen:
-            raise table.error(row, "station", "is listed twice")
-        seen.add(name.casefold())
+    table.require_distinct("station", map(str.casefold, names))
     own_crs = parse_crs(config.crs, "weather.crs", sources) if config.crs else crs
     x, y = table.numbers("x"), table.numbers("y")
     xy, degrees = reproject_points(x, y, own_crs, crs), reproject_points(x, y, own_crs, WGS84)
@@ -90,7 +85,9 @@ class StationNetwork:
         if not self._points:
             raise sources.error(f"weather.{names[0]}", f"no station of {stations.path} has both {what}")
         if lacking := [name for point, name in enumerate(stations.names) if point not in self._points]:
-            sources.assume(f"No record of {what} was found for {_some(lacking)}: the nearest other station serves.")
+            sources.assume(
+                f"No record of {what} was found for {spell_some(lacking)}: the nearest other station serves."
+            )
         dates = [records[name][point].dates for name in names for point in self._points]
         self.span = (min(days.min() for days in dates), max(days.max() for days in dates))
         self.of_cell = stations.nearest(self._points, cells, what, sources)
@@ -126,17 +123,7 @@ def read_half_hour_rain(name: str, stations: Stations, sources: Sources) -> dict
     months = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
     table = read_table(sources.find(name, "weather.half_hour_rain"), ["station", *months])
     values = np.column_stack([table.numbers(month, 0, 200, unit="mm") for month in months])
-    by_station = {}
-    for row, station in enumerate(table.text("station", like=stations.names)):
-        if station not in stations.names:
-            raise table.error(row, "station", f"is not in {stations.path}; {suggest(station, stations.names)}")
-        if (point := stations.names.index(station)) in by_station:
-            raise table.error(row, "station", "is listed twice")
-        by_station[point] = values[row]
-    if not by_station:
-        raise InputError(f"{table.path}: lists no station")
-    return by_station
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more stations" if len(names) > 5 else "")
+    table.require_rows("station")
+    names = table.choices("station", stations.names)
+    table.require_distinct("station", names)
+    return dict(zip(map(stations.names.index, names), values, strict=True))
