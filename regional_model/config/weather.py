@@ -131,8 +131,19 @@ class Weather(Section):
         keys += [f"{name}.period" for name, variable in self.variables.items() if variable.period]
         return keys + ["wind_speed.northward"] * bool(self.wind_speed and self.wind_speed.northward)
 
+    @property
+    def pet_formula(self) -> str:
+        return (self.pet or Pet()).formula
+
     def file_of(self, name: str) -> str:
         return self.variables[name].file or self.file or ""
+
+    def file_key(self, name: str) -> str:
+        """The key that names a variable's file, for a message."""
+        return f"weather.{name}.file" if self.variables[name].file else "weather.file"
+
+    def name_in_file(self, name: str) -> str:
+        return self.variables[name].name or name
 
     @field_validator("half_hour_rain", mode="wrap")
     @classmethod

@@ -12,7 +12,7 @@ from regional_model.grid.cells import cell_places
 from regional_model.grid.landscape import Landscape
 from regional_model.grid.steps import MISSING, Steps, or_else, require
 from regional_model.inputs.sources import Sources
-from regional_model.inputs.weather.gaps import read_series
+from regional_model.inputs.weather.gaps import read_checked
 from regional_model.inputs.weather.grids import GridNetwork
 from regional_model.inputs.weather.load import common_days, load_weather, variable_groups
 from regional_model.inputs.weather.network import Network
@@ -51,4 +51,4 @@ def _read_each_variable(config: Weather, cells: xr.Dataset, crs: pyproj.CRS, sou
     if networks := [one for one in opened if one is not MISSING]:
         days = steps.do("the weather", common_days, networks, config, sources)
         for one in networks:
-            steps.do("the weather", read_series, one, days, config, sources)
+            steps.do("the weather", read_checked, one, days, config, sources)

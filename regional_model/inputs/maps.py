@@ -27,7 +27,7 @@ def open_map(section: MapFile, key: str, sources: Sources) -> Iterator[Map]:
     if section.file is None:
         raise sources.error(f"{key}.file", "is missing")
     # Finding a file reads all of it for its digest, so that comes last: a map may be refused for its size.
-    places = (folder / section.file for folder in (sources.data_folder, sources.config_file.parent) if folder)
+    places = (folder / section.file for folder in sources.folders)
     path = next((place for place in places if place.exists()), None)
     if path is None or not path.is_file() or path.suffix.lower() in TABLE_SUFFIXES:
         path = sources.find(section.file, f"{key}.file")

@@ -29,10 +29,14 @@ class Sources:
             raise InputError(f"--data {data}: no such folder")
         return cls(config_file, None if data is None else Path(data), date_order=date_order)
 
+    @property
+    def folders(self) -> list[Path]:
+        """Where files are looked for, in this order."""
+        return [folder for folder in (self.data_folder, self.config_file.parent) if folder is not None]
+
     def find(self, name: str, key: str) -> Path:
         """The file that `key` names: under the data folder if it is there, else beside the configuration."""
-        folders = [folder for folder in (self.data_folder, self.config_file.parent) if folder is not None]
-        for folder in folders:
+        for folder in self.folders:
             if (path := folder / name).exists():
                 if name not in self.digests:
                     if not (path.is_file() or path.is_dir()):
@@ -43,7 +47,7 @@ class Sources:
                 return path
         hint = "" if self.data_folder else "; if the data lie elsewhere, give --data DIR"
         hint += "; --download gets it" * (name in self.published)
-        raise self.error(key, f"no file {name!r} in {' or '.join(map(str, folders))}{hint}")
+        raise self.error(key, f"no file {name!r} in {' or '.join(map(str, self.folders))}{hint}")
 
     def assume(self, assumption: str) -> None:
         """Record, once, something taken for lack of data. Users read it as one sentence."""

@@ -10,7 +10,6 @@ import rasterio
 import shapely
 import shapely.ops
 
-from regional_model.errors import InputError
 from regional_model.synthetic.terrain import CENTRE, CRS, PIXEL, Land, noise, shape_land
 from regional_model.synthetic.weather import Station, write_weather
 
@@ -24,9 +23,6 @@ LOESS, ERODED_LOESS, ALLUVIAL, UPLAND_LOAM, STONY_SLOPE = 1, 2, 3, 4, 5
 
 def write_region(folder: Path, cells: int = 500, years: int = 30, seed: int = 0) -> Path:
     """Write a region of about `cells` cells of 1 km, with `years` of weather, and return its region.toml."""
-    for name, value, least in (("cells", cells, 1), ("years", years, 1), ("seed", seed, 0)):
-        if value < least:
-            raise InputError(f"{name} = {value}: expected at least {least}")
     random = np.random.default_rng(seed)
     land = shape_land(cells, random)
     (folder / "maps").mkdir(parents=True, exist_ok=True)

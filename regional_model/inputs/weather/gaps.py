@@ -24,7 +24,7 @@ def precipitation_factor(config: Weather, rise: np.ndarray) -> np.ndarray:
     return np.exp(config.precipitation_gradient * rise / 1000) if config.precipitation_gradient else np.ones_like(rise)
 
 
-def read_series(network: Network, days: np.ndarray, config: Weather, sources: Sources) -> dict[int, np.ndarray]:
+def read_checked(network: Network, days: np.ndarray, config: Weather, sources: Sources) -> dict[int, np.ndarray]:
     """By point that serves a cell, its values by (variable, day). NaN is left only where it can be estimated."""
     points = np.unique(network.of_cell).tolist()
     series = dict(zip(points, network.read(points, days), strict=True))

@@ -30,7 +30,7 @@ def find_files(pattern: str, key: str, sources: Sources) -> list[Path]:
         return list(dict.fromkeys(path for one in patterns for path in find_files(one, key, sources)))
     if "*" in pattern:
         anchor = Path(pattern).anchor
-        for folder in filter(None, (sources.data_folder, sources.config_file.parent)):
+        for folder in sources.folders:
             if matches := sorted((folder / anchor).glob(pattern.removeprefix(anchor))):
                 return [sources.find(str(match if anchor else match.relative_to(folder)), key) for match in matches]
     return [sources.find(pattern, key)]

@@ -63,7 +63,7 @@ class GridNetwork:
 
     def _join(self, name: str) -> DailyFiles | StepFiles:
         given, assume, offset = self._config.variables[name], self._sources.assume, self._config.utc_offset or 0
-        files = self._open(name, "name", given.name or name)
+        files = self._open(name, "name", self._config.name_in_file(name))
         step = usual_step(files)
         for file in files:
             check_period(file, given.period, step)
@@ -90,7 +90,7 @@ class GridNetwork:
     def _open(self, name: str, setting: str, variable: str) -> list[GridFile]:
         """Those of the files of `name` that hold `variable`: a download may be split by variable as well as by time."""
         config, sources, given = self._config, self._sources, self._config.variables[name]
-        paths = find_files(config.file_of(name), f"weather.{name}.file" if given.file else "weather.file", sources)
+        paths = find_files(config.file_of(name), config.file_key(name), sources)
         files: list[GridFile] = []
         present: set[str] = set()
         for path in paths:

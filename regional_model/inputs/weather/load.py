@@ -9,7 +9,7 @@ import xarray as xr
 from regional_model.config.weather import Weather
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.weather.complete import Site, complete_weather
-from regional_model.inputs.weather.gaps import precipitation_factor, read_series, temperature_offset
+from regional_model.inputs.weather.gaps import precipitation_factor, read_checked, temperature_offset
 from regional_model.inputs.weather.grids import GridNetwork
 from regional_model.inputs.weather.network import Network
 from regional_model.inputs.weather.physics import wind_at_two_metres
@@ -41,7 +41,7 @@ def load_weather(
     rain, temperature = networks[:2]
 
     days = common_days(networks, config, sources)
-    series = [read_series(network, days, config, sources) for network in networks]
+    series = [read_checked(network, days, config, sources) for network in networks]
     points_of_cell = np.column_stack([*(network.of_cell for network in networks), storm_of_cell])
     combinations, site_of_cell = np.unique(points_of_cell, axis=0, return_inverse=True)
     sites = []
@@ -56,7 +56,7 @@ def load_weather(
         elevation = float(np.nan_to_num(temperature.elevation(points[1])))
         sites.append(Site(measured, temperature.latitude(points[1]), elevation, storms.get(storm)))
 
-    weather = complete_weather(days, sites, sources.assume, config.pet.formula if config.pet else "grass_reference")
+    weather = complete_weather(days, sites, sources.assume, config.pet_formula)
     by_cell = {
         "site": ("cell", site_of_cell.ravel()),
         "temperature_offset": ("cell", temperature_offset(config, _rise(temperature, cells)), {"units": "K"}),

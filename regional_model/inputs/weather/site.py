@@ -8,7 +8,7 @@ import xarray as xr
 from regional_model.config.weather import Weather
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.weather.complete import Site, complete_weather
-from regional_model.inputs.weather.gaps import read_series
+from regional_model.inputs.weather.gaps import read_checked
 from regional_model.inputs.weather.load import common_days, variable_groups
 from regional_model.inputs.weather.network import on_days
 from regional_model.inputs.weather.physics import wind_at_two_metres
@@ -48,9 +48,8 @@ def load_site_weather(config: Weather, sources: Sources, latitude: float, elevat
     days = common_days(networks, config, sources)
     measured: dict[str, np.ndarray] = {}
     for network in networks:
-        measured.update(zip(network.names, read_series(network, days, config, sources)[0], strict=True))
+        measured.update(zip(network.names, read_checked(network, days, config, sources)[0], strict=True))
     if config.wind_speed:
         measured["wind_speed"] = wind_at_two_metres(measured["wind_speed"], config.wind_speed.height)
     storms = None if config.half_hour_rain is None else np.array(config.half_hour_rain)
-    formula = config.pet.formula if config.pet else "grass_reference"
-    return complete_weather(days, [Site(measured, latitude, elevation, storms)], sources.assume, formula)
+    return complete_weather(days, [Site(measured, latitude, elevation, storms)], sources.assume, config.pet_formula)

@@ -34,7 +34,7 @@ def read_records(config: Weather, sources: Sources, stations: Sequence[str]) -> 
     with_a_file: set[int] = set()
     no_file: dict[int, InputError] = {}
     for file, names in names_by_file.items():
-        key = f"weather.{names[0]}.file" if config.variables[names[0]].file else "weather.file"
+        key = config.file_key(names[0])
         if "{station}" not in file:
             _read_shared_file(sources.find(file, key), names, stations, config, sources, records)
             with_a_file.update(range(len(stations)))
@@ -52,13 +52,13 @@ def read_records(config: Weather, sources: Sources, stations: Sequence[str]) -> 
             _refuse_repeats(table, dates, np.arange(len(table)), config)
             columns.update(table.columns)
             for name in names:
-                if table.has(column := config.variables[name].name or name):
+                if table.has(column := config.name_in_file(name)):
                     unseen.discard(name)
                     _add(records[name], point, path, dates, _values(table, column, name, config, sources), config)
         if not columns:
             raise no_file[0]
         for name in sorted(unseen):
-            column = config.variables[name].name or name
+            column = config.name_in_file(name)
             raise sources.error(f"weather.{name}", f"no {file} has a column {column!r}; {suggest(column, columns)}")
     for point, fault in no_file.items():
         if point not in with_a_file:
@@ -73,14 +73,13 @@ def read_site_records(config: Weather, sources: Sources) -> dict[str, Record]:
     """By variable, from tables that are all about one place."""
     tables: dict[str, tuple[Table, np.ndarray]] = {}
     records = {}
-    for name, variable in config.variables.items():
+    for name in config.variables:
         if (file := config.file_of(name)) not in tables:
-            path = sources.find(file, f"weather.{name}.file" if variable.file else "weather.file")
+            path = sources.find(file, config.file_key(name))
             tables[file] = table, dates = read_dated_table(path, config.date_column, sources.date_order)
             _refuse_repeats(table, dates, np.arange(len(table)), config)
         table, dates = tables[file]
-        if not table.has(column := variable.name or name):
-            raise InputError(f"{table.path}: no column {column!r} for {name}; {suggest(column, table.columns)}")
+        column = _column_of(table, name, config)
         values = _values(table, column, name, config, sources)
         if not (known := ~np.isnan(values)).any():
             raise InputError(f"{table.path}: the column {column!r} has no value of {name}")
@@ -138,9 +137,7 @@ def _read_shared_file(
     for rows in rows_by_station.values():
         _refuse_repeats(table, dates, rows, config)
     for name in names:
-        if not table.has(column := config.variables[name].name or name):
-            raise InputError(f"{path}: no column {column!r} for {name}; {suggest(column, table.columns)}")
-        values = _values(table, column, name, config, sources)
+        values = _values(table, _column_of(table, name, config), name, config, sources)
         for point, rows in rows_by_station.items():
             _add(records[name], point, path, dates[rows], values[rows], config)
 
@@ -167,6 +164,12 @@ def _refuse_repeats(table: Table, dates: np.ndarray, rows: np.ndarray, config: W
     if len(repeats := rows[pd.Index(dates[rows].astype(int)).duplicated()]):
         column = config.date_column or ("date" if table.has("date") else "day")
         raise table.error(repeats[0], column, f"{dates[repeats[0]]} occurs twice; expected one row a day")
+
+
+def _column_of(table: Table, name: str, config: Weather) -> str:
+    if not table.has(column := config.name_in_file(name)):
+        raise InputError(f"{table.path}: no column {column!r} for {name}; {suggest(column, table.columns)}")
+    return column
 
 
 def _values(table: Table, column: str, name: str, config: Weather, sources: Sources) -> np.ndarray:
