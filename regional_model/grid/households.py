@@ -19,7 +19,7 @@ MOST_INHABITANTS = 0.5  # per m2 of a cell; the densest square kilometres on ear
 
 
 def check_household_files(section: Households, landscape: Landscape, sources: Sources, steps: Steps) -> None:
-    """As far as can be done without the patches."""
+    """Check the population and sanitation when a fault elsewhere has left no patches."""
     no_towns = steps.do("the households", np.zeros_like, landscape.region.area)
     steps.do("the households", count_people, section.population, landscape.region, no_towns, sources)
     load_sanitation(section, main_zones(landscape.zones, section.zones, "households.zones", sources), sources)

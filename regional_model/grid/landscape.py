@@ -181,7 +181,7 @@ def _with_subsoils(pieces: pd.DataFrame, water_tables: pd.Series) -> pd.DataFram
 
 
 def _used(patches: pd.DataFrame, column: str, labels: Sequence[str]) -> list[str]:
-    """The labels that occur. The column then points into these."""
+    """The labels that occur. The column is renumbered in place, to point into these."""
     used, patches[column] = np.unique(patches[column], return_inverse=True)
     return [labels[index] for index in used]
 

@@ -59,7 +59,7 @@ class MapOpener:
         return {"slope": self.steps.do("the maps", NumberMap, source, slope.fill_holes, *SLOPES[slope.unit])}
 
     def _classes(self, name: str, key: str, section: Soil | Subsoil, labels: Sequence[str]) -> dict[str, Layer]:
-        """Nothing if one class lies everywhere."""
+        """The map of soils or geologies; none if the table's only class lies everywhere."""
         do: Callable = self.steps.do
         table = do("the maps", self.sources.find, section.table, f"{key}.table")
         if section.file is not None:

@@ -30,7 +30,7 @@ LAKE_LEVELS = 200
 def make_network(
     section: Rivers, landscape: Landscape, dates: pd.DatetimeIndex, sources: Sources, steps: Steps
 ) -> tuple[xr.Dataset, dict[str, xr.Dataset]]:
-    """With the zone layers whose daily sums feed it."""
+    """The group `network`, and the zone layers whose daily sums feed it."""
     for name in {REACH_LAYER, AQUIFER_LAYER} & landscape.zones.keys():
         raise sources.error(f"zones.{name}", "[rivers] makes a layer of this name; choose another")
     reaches = landscape.reaches

@@ -93,7 +93,11 @@ Layer = ClassMap | NumberMap
 
 
 class Overlay:
-    """`maps` has any `cover` first. A `slope` replaces the DEM's. A map with a fault drops out, and the rest go on."""
+    """The maps of a region, sampled together. In a check, a map with a fault drops out and the rest go on.
+
+    The map `cover` must come first, since holes in the others are excused under its towns and water. A map `slope`
+    replaces the DEM's.
+    """
 
     def __init__(
         self, region: MeshedRegion, relief: Relief, maps: Mapping[str, Layer], sources: Sources, steps: Steps

@@ -115,7 +115,7 @@ class Relief:
     def drop_flow(self) -> None:
         """Keep only what `sample` needs of it."""
         if "flow" in vars(self):
-            _ = self.fixed_slope_length or self._slope_lengths
+            _ = self.fixed_slope_length or self._slope_lengths  # cached while the flow is still there
             del self.flow
 
     @cached_property

@@ -40,7 +40,7 @@ def landscape_weather(
 
 
 def _read_each_variable(config: Weather, cells: xr.Dataset, crs: pyproj.CRS, sources: Sources, steps: Steps) -> None:
-    """For the faults behind the first."""
+    """So that a check also reports the faults of the variables after the first that failed."""
 
     def network(names: Sequence[str]) -> Network:
         if not config.stations:

@@ -33,7 +33,7 @@ class Described:
 
 
 def describe_lakes(table: Table, keys: Sequence[str], common: Lake) -> list[Described]:
-    """`common` fills the blanks."""
+    """A lake for each row, from the columns `keys`. `common` fills their blanks."""
     words = {key: table.text(key, missing=True) for key in WORDS}
     words["kind"] = [kind.lower() for kind in words["kind"]]
     numbers = {key: table.numbers(key, missing=True).tolist() for key in keys if key not in WORDS}

@@ -173,7 +173,7 @@ class Polygons:
 
 
 def _repaired(shape: shapely.Geometry) -> shapely.Geometry:
-    """Repairing the whole would make a hole of any land that two of its parts share."""
+    """Part by part, where repairing the whole would make a hole of land that two of its parts share."""
     whole = shapely.make_valid(shape)
     joined = shapely.union_all(polygonal(shapely.get_parts(shape)))
     return joined if joined.area > whole.area * (1 + 1e-9) else whole

@@ -8,7 +8,7 @@ LONGEST_VALUE = 100  # characters of a number or a date
 
 
 class Unreadable(ValueError):
-    """A value of a column that cannot be read, and why."""
+    """A value that cannot be read, and why. `row` is its index among the values that were given."""
 
     def __init__(self, row: int, reason: str) -> None:
         super().__init__(reason)

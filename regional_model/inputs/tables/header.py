@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from regional_model.inputs.tables.cells import name_key
 from regional_model.inputs.tables.spelling import Spelling
@@ -13,7 +14,18 @@ SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # such as #DIV/0!, which
 WITH_UNIT = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
 
 Row = tuple[int, Sequence[str]]  # line in the file (from 1), fields
-Score = tuple[int, ...]  # the first is 1 if all required columns are there
+
+
+class Score(NamedTuple):
+    """How much a row looks like the header. Earlier fields count for more."""
+
+    is_complete: bool  # it has all required columns
+    is_plausible: bool = False
+    required: int = 0  # columns found
+    is_no_comment: bool = False
+    optional: int = 0
+    is_as_wide_as_below: bool = False
+    has_separator: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,7 +55,7 @@ def best_header(
     rows: Sequence[Sequence[str]], required: Collection[str], optional: Collection[str], separator: str | None
 ) -> tuple[Score, int]:
     """The score and index of the likeliest header; the index is -1 if all rows are blank."""
-    best: tuple[Score, int] = ((-1,), -1)
+    best: tuple[Score, int] = (Score(False, required=-1), -1)
     width_below = 0
     for index in reversed(range(len(rows))):
         row = rows[index]
@@ -56,7 +68,7 @@ def best_header(
         is_tabular = len(titles) > 1 and len(row) == width_below
         # A sentence can hold a column's name too, so spaces separate only what is aligned with the rows below.
         plausible = (separator != SPACES and not comment) or (is_tabular and matches > 0)
-        score = (
+        score = Score(
             plausible and matches == len(required),
             plausible,
             matches,

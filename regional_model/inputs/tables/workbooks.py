@@ -69,7 +69,9 @@ def _choose_sheet(path: Path, workbook: Any, required: Collection[str], optional
     if start < 0:
         raise InputError(f"{path}: is empty; expected a header line and rows of values")
     # Where no column is required any sheet is complete, and only those with a known column compete.
-    rivals = [name for name, (own, _) in found.items() if own[0] == 1 and (required or own[4] or not score[4])]
+    rivals = [
+        name for name, (own, _) in found.items() if own.is_complete and (required or own.optional or not score.optional)
+    ]
     if len(rivals) > 1:
         raise InputError(f"{path}: the sheets {', '.join(map(repr, rivals))} all hold such a table; keep or show one")
     return workbook[name], start
