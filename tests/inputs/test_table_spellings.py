@@ -163,7 +163,8 @@ def test_a_stated_unit_must_be_the_one_that_is_read(table, header, stated, same,
 
 @pytest.mark.parametrize(("column", "own", "other"), [("nitrate", "NO3", "N"), ("nitrate_n", "N", "NO3")])
 def test_nitrate_and_its_nitrogen_are_told_apart(table, column, own, other):
-    assert table(f"day,{column} (mg {own}/l)\n1,2", column).numbers(column, unit="mg/l").tolist() == [2]
+    for title in (f"{column} (mg {own}/l)", f"{column.upper()} (MG {own}/L)"):
+        assert table(f"day,{title}\n1,2", column).numbers(column, unit="mg/l").tolist() == [2]
     with pytest.raises(InputError, match=f"states the unit 'mg {other}/l', but only a column named nitrate is"):
         table(f"day,{column} (mg {other}/l)\n1,2", column).numbers(column, unit="mg/l")
 

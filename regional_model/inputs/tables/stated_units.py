@@ -16,7 +16,7 @@ _SYMBOL = (
     r"(?:°|deg(?:rees?)?_? ?)[CFNE]?|percent|fraction|in|inch(?:es)?|ft|cfs|mph|knots)(?:\^|\*\*)?-?\d?"
 )
 _UNIT = re.compile(rf"(?:(?:0\.0*)?1[ /])?{_SYMBOL}(?:[ /.*·]+{_SYMBOL}){{0,4}}", re.I)
-_WEIGHED_AS = re.compile(r"(?<=g)[ -]?(NO3[ -]N|NO3|N|P)\b")  # as in mg N/l
+_WEIGHED_AS = re.compile(r"(?<=g)[ -]?(NO3[ -]N|NO3|N|P)\b", re.I)  # as in mg N/l
 
 
 def bare_unit(text: str) -> str:
@@ -41,7 +41,7 @@ def is_row_of_units(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
 
 def is_same_unit(stated: str, expected: str, daily: bool = False, is_nitrate: bool = False) -> bool:
     """In a `daily` table, mm/day is mm. A mass may say what is weighed: NO3 if `is_nitrate`, else N or P."""
-    if (weighed := _WEIGHED_AS.search(stated)) and (weighed[1] == "NO3") != is_nitrate:
+    if (weighed := _WEIGHED_AS.search(stated)) and (weighed[1].upper() == "NO3") != is_nitrate:
         return False
     stated, expected = (_WEIGHED_AS.sub("", unit) for unit in (stated, expected))
     if stated.replace(" ", "").casefold() == expected.replace(" ", "").casefold():
