@@ -68,7 +68,7 @@ def require_store(path: Location, kind: str, *others: str) -> dict[str, Any]:
 
 
 def is_vacant(path: Location) -> bool:
-    """But for what a command leaves that is killed before its first file is whole."""
+    """Whether nothing is there, or only what a command leaves if it is killed before its first file is whole."""
     children = [name for name in path.children() if not (name.startswith(METADATA) and name.endswith(PARTIAL))]
     if children == [LOCK]:
         return all(name.endswith((".claim", ".pulse", PARTIAL)) for name in (path / LOCK).children())

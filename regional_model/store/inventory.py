@@ -27,6 +27,11 @@ def write_json(file: Location, content: Any, durable: bool = False) -> None:
     file.write(json.dumps(content).encode(), durable)
 
 
+def checksum(data: bytes) -> bytes:
+    """The four bytes that end a chunk."""
+    return google_crc32c.value(data).to_bytes(4, "little")
+
+
 def is_whole(key: str, data: bytes | None) -> bool:
     if not data:
         return False
@@ -37,7 +42,7 @@ def is_whole(key: str, data: bytes | None) -> bool:
             return zipfile.ZipFile(io.BytesIO(data)).testzip() is None
     except (ValueError, EOFError, NotImplementedError, zipfile.BadZipFile):
         return False
-    return len(data) > 4 and google_crc32c.value(data[:-4]).to_bytes(4, "little") == data[-4:]
+    return len(data) > 4 and checksum(data[:-4]) == data[-4:]
 
 
 def damaged(root: Location, keys: Iterable[str]) -> list[str]:
@@ -67,6 +72,10 @@ def spell_damage(keys: list[str]) -> str:
 
 def scenario_home(slot: int | str) -> str:
     return f"{INTERNAL}/scenarios/{slot}"
+
+
+def scenario_record(root: Location, slot: int) -> Location:
+    return root / scenario_home(slot) / "record.json"
 
 
 class Listed:

@@ -22,6 +22,7 @@ from typing import Any
 import psutil
 
 from regional_model.errors import InputError, RunError, StorageError
+from regional_model.store.inventory import read_json
 from regional_model.store.location import Location
 
 LOCK = "lock"
@@ -51,7 +52,7 @@ def locked(store: Location) -> Iterator[Location]:
 
 def holder(store: Location) -> str | None:
     """Who has claimed the store, unless that process is known to have ended."""
-    owners = (_owner(claim) for claim in _claims(store))
+    owners = (read_json(claim) for claim in _claims(store))
     return next((_spell(owner) for owner in owners if owner and _runs_here(owner) is not False), None)
 
 
@@ -76,7 +77,7 @@ def _acquire(store: Location, claim: Location) -> None:
 
 def _living(store: Location, claim: Location) -> tuple[str, bool] | None:
     """The owner of a claim and whether it is known to hold the store, or else None, and the claim is removed."""
-    owner = _owner(claim)
+    owner = read_json(claim)
     if owner and _runs_here(owner):
         return _spell(owner), _pulse(claim).exists()
     if owner and _runs_here(owner) is None:
@@ -112,13 +113,6 @@ def _pulse(claim: Location) -> Location:
 def _withdraw(claim: Location) -> None:
     claim.remove()
     _pulse(claim).remove()
-
-
-def _owner(claim: Location) -> dict[str, Any] | None:
-    try:
-        return json.loads(claim.read() or b"")
-    except ValueError:
-        return None
 
 
 def _spell(owner: dict[str, Any]) -> str:

@@ -1,6 +1,6 @@
 """The run store, as its jobs write it: groups are declared, and then filled chunk by chunk, each by one job."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 import zarr
-from zarr.codecs import BloscCodec, Crc32cCodec
-from zarr.core.array_spec import ArrayConfig
 from zarr.storage import StorePath
 
 from regional_model.errors import DamagedError
 from regional_model.kernels.variables.declaration import Budget, Variable
-from regional_model.store.chunks import METADATA, Reader, Writer
+from regional_model.store.arrays import array_metadata, encode, split
+from regional_model.store.chunks import METADATA, Reader
 from regional_model.store.common import open_group, write_dataset, write_parents
 from regional_model.store.grid import CHUNKS
 from regional_model.store.inventory import read_json, write_json
@@ -22,6 +21,7 @@ from regional_model.store.location import Location
 from regional_model.store.work import Work
 
 Sizes = Mapping[str, int]
+Arrays = Mapping[Any, xr.Variable]
 
 NETWORK, SHARES = "second_stage/network", "shares"  # a run's own copies of the grid's rivers and zones
 CELL_METHODS = {"sum": "time: sum area: mean", "mean": "time: mean area: mean", "end": "time: point area: mean"}
@@ -31,9 +31,7 @@ OPENING: dict[Budget, tuple[str, str]] = {
     "phosphorus": ("initial_p", "kg ha-1"),
     "pesticide": ("initial_pesticide", "g ha-1"),
 }
-COMPRESSORS = (BloscCodec(cname="lz4", clevel=3, shuffle="shuffle"), Crc32cCodec())
 OF_PLACES = ("area", "stated_area")  # the same in all scenarios
-UNBOUNDED = 2**31  # a size beyond any array's
 
 
 def result_attributes(result: Variable) -> dict[str, str]:
@@ -64,18 +62,12 @@ def result_arrays(results: Sequence[Variable], space: Sequence[str]) -> dict[str
 
 
 def substance_coordinate(names: Collection[str]) -> dict[str, Any]:
-    """None without substances."""
+    """Empty without substances."""
     return {"substance": list(names)} if names else {}
 
 
-@lru_cache(maxsize=256)
-def _format(chunks: tuple[int, ...], kind: str) -> Any:
-    """The metadata of an array of any size, which reads as NaN, 0 or blank text until written."""
-    dtype, fill = {"f": ("f8", np.nan), "i": ("i8", 0)}.get(kind, ("str", ""))
-    shape = (UNBOUNDED,) * len(chunks)
-    return zarr.create_array(
-        {}, shape=shape, chunks=chunks, dtype=dtype, fill_value=fill, compressors=COMPRESSORS
-    ).metadata
+def _chunk_shape(sizes: Mapping[Any, int], chunks: Sizes) -> list[int]:
+    return [chunks.get(dimension, size) for dimension, size in sizes.items()]
 
 
 @lru_cache(maxsize=1024)
@@ -94,14 +86,7 @@ class RunStore:
     def work(self) -> Work:
         return Work(self.path)
 
-    def declare(
-        self,
-        group: str,
-        frame: xr.Dataset,
-        arrays: Mapping[Any, xr.Variable],
-        chunks: Sizes,
-        sizes: Sizes | None = None,
-    ) -> None:
+    def declare(self, group: str, frame: xr.Dataset, arrays: Arrays, chunks: Sizes, sizes: Sizes | None = None) -> None:
         """Write `frame` whole, and the metadata of arrays like these. Chunks that are there stay.
 
         A dimension has its size in `sizes`, or else in the frame or the array. One that is not in `chunks` is whole.
@@ -114,30 +99,24 @@ class RunStore:
         def describe(name: str) -> None:
             like = arrays[name]
             shape = {str(dimension): known.get(dimension, size) for dimension, size in like.sizes.items()}
-            metadata = _format(tuple(chunks.get(d, size) for d, size in shape.items()), like.dtype.kind).to_dict()
-            metadata |= {"shape": list(shape.values()), "attributes": like.attrs | mapped}
-            named = {"dimension_names": list(shape)} if shape else {}
-            write_json(self.path / group / name / METADATA, metadata | named)
+            metadata = array_metadata(shape, _chunk_shape(shape, chunks), like.dtype.kind, like.attrs | mapped)
+            write_json(self.path / group / name / METADATA, metadata)
 
         self.path.map(describe, arrays)
 
-    def put(self, group: str, arrays: Mapping[Any, xr.Variable], chunks: Sizes, at: Sizes | None = None) -> None:
+    def put(self, group: str, arrays: Arrays, chunks: Sizes, at: Sizes | None = None) -> None:
         """Whole chunks, or the last ones, from the offsets `at`."""
-        store = StorePath(Writer(self.path / group))
 
-        def write(name: str) -> None:
-            values = arrays[name]
-            sizes = {str(dimension): size for dimension, size in values.sizes.items()}
-            metadata = _format(tuple(chunks.get(d, size) for d, size in sizes.items()), values.dtype.kind)
-            array = zarr.Array(zarr.AsyncArray(metadata, store / name, ArrayConfig("C", write_empty_chunks=True)))
-            starts = [(at or {}).get(dimension, 0) for dimension in sizes]
-            if values.size:
-                array[tuple(map(slice, starts, np.add(starts, values.shape).tolist()))] = values.to_numpy()
+        def pieces() -> Iterator[tuple[Location, np.ndarray, list[int]]]:
+            for name, values in arrays.items():
+                shape, starts = _chunk_shape(values.sizes, chunks), [(at or {}).get(str(d), 0) for d in values.dims]
+                for key, part in split(values.to_numpy(), shape, starts):
+                    yield self.path / group / name / key, part, shape
 
-        self.path.map(write, arrays)
+        self.path.map(lambda piece: piece[0].write(encode(*piece[1:])), pieces())
 
     def put_part(self, group: str, part: xr.Dataset, chunks: Sizes, at: Sizes, whole: xr.Dataset | None) -> None:
-        """One part of a group, given with the coordinates and areas of the `whole`, also declares it."""
+        """Write a part of a group. The one part that brings the coordinates and areas of the `whole` declares it."""
         own = {name: values.variable for name, values in part.items() if name not in OF_PLACES}
         if whole is not None:
             others = {name: values.variable for name, values in part.coords.items() if name not in whole.coords}

@@ -13,9 +13,9 @@ import xarray as xr
 
 from regional_model.store.chunks import METADATA
 from regional_model.store.common import finish_store, read_nodes, write_dataset
-from regional_model.store.inventory import INTERNAL, INVENTORY, read_json, scenario_home, write_json
+from regional_model.store.inventory import INTERNAL, INVENTORY, read_json, scenario_home, scenario_record, write_json
 from regional_model.store.location import Location, receipt
-from regional_model.store.run import RunStore, Sizes
+from regional_model.store.run import Arrays, RunStore, Sizes
 from regional_model.store.work import Work
 
 GROWING = ("scenario", "unit", "measure")  # dimensions that an added scenario may lengthen
@@ -36,21 +36,14 @@ class ScenarioStore(RunStore):
     def work(self) -> Work:
         return Work(self.path, scenario_home(self.slot), self.trunk.work if self.trunk else None, self.branch)
 
-    def declare(
-        self,
-        group: str,
-        frame: xr.Dataset,
-        arrays: Mapping[Any, xr.Variable],
-        chunks: Sizes,
-        sizes: Sizes | None = None,
-    ) -> None:
+    def declare(self, group: str, frame: xr.Dataset, arrays: Arrays, chunks: Sizes, sizes: Sizes | None = None) -> None:
         if self.slot == 0:
             frame = frame.drop_vars(GROWING, errors="ignore")
             frame.attrs = _without(frame.attrs, "worst_residuals")
             room = {**(sizes or {}), **dict(zip(GROWING, self.room, strict=True))}
             super().declare(group, frame, _by_scenario(arrays), {"scenario": 1, **chunks}, room)
 
-    def put(self, group: str, arrays: Mapping[Any, xr.Variable], chunks: Sizes, at: Sizes | None = None) -> None:
+    def put(self, group: str, arrays: Arrays, chunks: Sizes, at: Sizes | None = None) -> None:
         super().put(group, _by_scenario(arrays), chunks, {"scenario": self.slot, **(at or {})})
 
     def read(self, name: str, key: tuple[Any, ...] = (...,)) -> np.ndarray:
@@ -76,19 +69,16 @@ class ScenarioStore(RunStore):
 class SweepStore:
     path: Location
 
-    def _record(self, slot: int) -> Location:
-        return self.path / scenario_home(slot) / "record.json"
-
     def records(self) -> dict[int, dict[str, Any] | None]:
         """By slot; None for one that is lost."""
         slots = range(max(map(int, (self.path / INTERNAL / "scenarios").children()), default=-1) + 1)
-        return dict(zip(slots, self.path.map(read_json, map(self._record, slots)), strict=True))
+        return dict(enumerate(self.path.map(read_json, (scenario_record(self.path, slot) for slot in slots))))
 
     def put_record(self, slot: int, record: Mapping[str, Any]) -> None:
-        write_json(self._record(slot), record)
+        write_json(scenario_record(self.path, slot), record)
 
     def drop_labels(self) -> None:
-        """They go until the sweep is finished again, as does metadata that is cut short."""
+        """Remove the scenarios' coordinates, which `finish` writes anew, and any metadata that is cut short."""
         for name, node in read_nodes(self.path).items():
             if node is None:
                 (self.path / name / METADATA).remove()
@@ -111,11 +101,10 @@ class SweepStore:
         with receipt(self.path) as labels:
             for group, arrays in in_groups.items():
                 if "scenario" in (used := {name for dimensions in arrays.values() for name in dimensions}):
-                    taken = (arrays.keys() | used) - set(GROWING) | {"measure"} - used
+                    taken = ((arrays.keys() | used) - set(GROWING)) | ({"measure"} - used)
                     own = table.coords.to_dataset().drop_vars(taken, errors="ignore")
-                    write_dataset(
-                        own.assign_attrs(_without(nodes[group]["attributes"], "coordinates")), self.path / group
-                    )
+                    own.attrs = _without(nodes[group]["attributes"], "coordinates")
+                    write_dataset(own, self.path / group)
             root = _without(nodes[""]["attributes"], "coordinates")
             write_dataset(table.drop_vars("measure").assign_attrs(root), self.path)
         finish_store(self.path, [*files, *labels], **attributes)
@@ -133,7 +122,7 @@ def _without(attributes: Mapping[str, Any], key: str) -> dict[str, Any]:
     return {name: value for name, value in attributes.items() if name != key}
 
 
-def _by_scenario(arrays: Mapping[Any, xr.Variable]) -> dict[str, xr.Variable]:
+def _by_scenario(arrays: Arrays) -> dict[str, xr.Variable]:
     """Each scenario has units of its own, so their ids are no index."""
     return {
         "unit_id" if name == "unit" else name: xr.Variable(("scenario", *one.dims), one.to_numpy()[None], one.attrs)

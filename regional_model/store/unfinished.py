@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from regional_model.errors import spell_ids
-from regional_model.store.inventory import INTERNAL, read_json, scenario_home
+from regional_model.store.inventory import INTERNAL, read_json, scenario_record
 from regional_model.store.location import Location
 from regional_model.store.lock import holder
 from regional_model.store.work import Work
@@ -41,7 +41,7 @@ def _missing_tasks(path: Location, attributes: dict[str, Any]) -> str:
 
 def _missing_scenarios(path: Location) -> str:
     slots = sorted(map(int, (path / INTERNAL / "scenarios").children()))
-    records = [r for r in path.map(read_json, (path / scenario_home(s) / "record.json" for s in slots)) if r]
+    records = [r for r in path.map(read_json, (scenario_record(path, slot) for slot in slots)) if r]
     names = [record["labels"]["scenario"] for record in records if record["status"] in ("planned", "started")]
     counts = ", ".join(f"{count:,} {status}" for status, count in Counter(r["status"] for r in records).items())
     return f"Its scenarios are: {counts or 'not yet planned'}." + f" Missing are {_some(names, ', ')}." * bool(names)
