@@ -49,12 +49,8 @@ def draw_field(results: xr.Dataset, path: Path) -> None:
         values = shown[name].to_numpy()
         # The drying surface holds extreme concentrations, which would hide all else.
         high = max(float(np.quantile(values, 0.98)), 1e-3)
-        water = name == "water_content"
-        colours = (
-            {"cmap": "Blues", "norm": PowerNorm(1, 0, high)}
-            if water
-            else {"cmap": "YlOrRd", "norm": PowerNorm(0.6, 0, high)}
-        )
+        shades, power = ("Blues", 1.0) if name == "water_content" else ("YlOrRd", 0.6)
+        colours = {"cmap": shades, "norm": PowerNorm(power, 0, high)}
         for row, axes in enumerate(column):
             mesh = _draw_profile(axes, shown.isel(treatment=row), name, prefix, colours)
             axes.set_title(label + (f": {treatments[row]}" if len(treatments) > 1 else ""), fontsize=10)

@@ -17,26 +17,18 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from regional_model.analysis.input_facts import land_use_shares, measured_runoff, regional_weather
+from regional_model.analysis.style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW
 from regional_model.config.options import PLOT_FORMATS
 from regional_model.errors import InputError
 from regional_model.grid.build import Inputs
 from regional_model.grid.steps import MISSING, or_else
 from regional_model.store.display import title_of
+from regional_model.store.files import save_figure
 from regional_model.store.grid import REACH_LAYER
 
 MARK = "regional-model check"  # in a picture's metadata, so that the next check may replace it
 LARGEST_PICTURE = 10**8  # bytes
 COLUMNS, MOST_PIXELS, MOST_GAUGES, MOST_NAMES = 3, 1200, 4, 12
-# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
-ORANGE, SKY, GREEN, YELLOW, BLUE, RED, PINK = (
-    "#E69F00",
-    "#56B4E9",
-    "#009E73",
-    "#F0E442",
-    "#0072B2",
-    "#D55E00",
-    "#CC79A7",
-)
 USUAL_COLOURS = {
     "cropland": YELLOW,
     "grassland": SKY,
@@ -102,11 +94,7 @@ def draw_inputs(inputs: Inputs, cells: xr.Dataset, path: Path) -> None:
         for part in flows:
             _hydrographs(runoff, part.subplots())
         _records(inputs, records.subplots())
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, dpi=100, metadata={"Creator": MARK})
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror})") from None
+    save_figure(figure, path, metadata={"Creator": MARK})
 
 
 def _frame(inputs: Inputs, title: str, axes: Axes) -> None:

@@ -21,3 +21,8 @@ def opened(run: xr.DataTree | str | Path) -> xr.DataTree:
 def geotransform(cells: xr.Dataset) -> list[float]:
     """GDAL's six numbers: west, cell size, 0, north, 0 and the negative size, in m."""
     return [float(number) for number in cells["spatial_ref"].attrs["GeoTransform"].split()]
+
+
+def cell_size(cells: xr.Dataset) -> float:
+    """In m."""
+    return geotransform(cells)[1]

@@ -19,6 +19,7 @@ from regional_model.errors import InputError
 from regional_model.inputs.observations import COLUMNS, MEASURED_AT, as_rows, read_observations
 from regional_model.inputs.sources import Sources
 from regional_model.store.display import title_of
+from regional_model.store.run import NETWORK
 
 SCORES = {
     "count": "days that have both values",
@@ -109,6 +110,10 @@ def pair_up(
     return pairs
 
 
+def has_observations(run: xr.DataTree) -> bool:
+    return f"/{NETWORK}" in run.groups and "observed_value" in run[NETWORK]
+
+
 def groups_and_measurements(
     run: xr.DataTree, file: str | Path | None, date_order: DateOrder | None = None
 ) -> tuple[dict[str, xr.Dataset], pd.DataFrame]:
@@ -128,9 +133,9 @@ def groups_and_measurements(
             raise InputError(f"{file}: no such file")
         sources = Sources(Path(file), date_order=date_order)
         return groups, read_observations(Observations(file=Path(file).name), places, sources)
-    if "second_stage" not in run.children or "observed_value" not in run["second_stage/network"]:
+    if not has_observations(run):
         raise InputError(f"{run.attrs['title']}: the region lists no [[observations]]; name a table of them")
-    return groups, as_rows(run["second_stage/network"].to_dataset())
+    return groups, as_rows(run[NETWORK].to_dataset())
 
 
 def simulated_series(groups: Mapping[str, xr.Dataset], kind: str, place: str, variable: str) -> pd.Series:

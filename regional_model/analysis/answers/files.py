@@ -13,6 +13,7 @@ from regional_model.analysis.answers.series import Answers, Horizon
 from regional_model.analysis.answers.status import good_status
 from regional_model.analysis.export.tables import write_safe_csv
 from regional_model.errors import InputError
+from regional_model.store.files import save_figure
 
 NAMES = ("change", "status", "yearly", "cheapest", "uncertainty", "sensitivity")
 
@@ -84,7 +85,7 @@ def _write(groups: Mapping[str, xr.Dataset], quantity: str, folder: Path, synthe
         labelled = table.assign(data="synthetic") if synthetic else table
         write_safe_csv(labelled.reset_index(), folder / f"{name}.csv", "%.6g")
     for name, figure in figures.items():
-        figure.savefig(folder / f"{name}.png", dpi=90)
+        save_figure(figure, folder / f"{name}.png")
 
 
 def _table(results: xr.Dataset) -> pd.DataFrame:

@@ -18,7 +18,8 @@ from regional_model.waters.indicators import LEAST_FLOW
 
 Horizon = int | tuple[int, int]
 CYCLE = 6  # years of a river basin management plan
-# A factor of such a name does not label the answers.
+PLACES = ("zone", "gauge", "reach", "aquifer", "lake")  # the dimensions that answers call `water_body`
+# The answers have their own use for these names, so a factor that has one is left out of their coordinates.
 OWN_NAMES = (
     *("amount", "weight", "stored", "share", "year", "horizon", "weather", "quantile", "parameter", "members"),
     *("value", "baseline", "change", "relative_change", "first_year", "rank", "is_met", "cost", "cheapest"),
@@ -71,9 +72,11 @@ class Answers:
     @property
     def quantities(self) -> list[str]:
         """Those that the region has."""
-        groups = {"land": f"zones/{self.layer}", "river": "reaches"}
-        found = {name: groups.get(one.place, one.place) for name, one in self._known.items()}
+        found = {name: self._group(one) for name, one in self._known.items()}
         return [n for n, g in found.items() if f"/{g}" in self.tree.groups and self._known[n].variable in self.tree[g]]
+
+    def _group(self, quantity: Quantity) -> str:
+        return {"land": f"zones/{self.layer}", "river": "reaches"}.get(quantity.place, quantity.place)
 
     def quantity(self, name: str) -> Quantity:
         if name not in self.quantities:
@@ -106,22 +109,17 @@ class Answers:
             elif quantity.place == "river":  # a dry day has no concentration
                 values = (values * weight).where(values.notnull(), 0 * weight)
             found = self._by_year(xr.Dataset({"amount": quantity.factor * values, "weight": weight}))
-            return (
-                found.assign(weight=xr.ones_like(found["weight"]))
-                if quantity.place == "land" and not quantity.weight
-                else found
-            )
+            if quantity.place == "land" and not quantity.weight:  # a load, whose mean is by year and not by step
+                found["weight"] = xr.ones_like(found["weight"])
+            return found
 
         if quantity.place != "river":
-            return self.each_scenario(
-                f"zones/{self.layer}" if quantity.place == "land" else quantity.place, of_scenario, scenarios
-            )
+            return self.each_scenario(self._group(quantity), of_scenario, scenarios)
         parts = [
             self.each_scenario(g, of_scenario, scenarios) for g in ("gauges", "reaches") if g in self.tree.children
         ]
-        return xr.concat(parts, "water_body", data_vars="all", coords="minimal", compat="override").drop_duplicates(
-            "water_body"
-        )
+        both = xr.concat(parts, "water_body", data_vars="all", coords="minimal", compat="override")
+        return both.drop_duplicates("water_body")
 
     def yearly(self, name: str, scenarios: Sequence[str] | None = None) -> xr.DataArray:
         return self.ratio(self.sums(name, scenarios), name)
@@ -145,9 +143,7 @@ class Answers:
         """One at a time, since the daily series of all would not fit into memory."""
         labels = self.labels if scenarios is None else self.labels.sel(scenario=list(scenarios))
         results = self.tree[group].to_dataset().reset_coords()
-        results = results.rename(
-            {place: "water_body" for place in ("zone", "aquifer", "gauge", "reach", "lake") if place in results.dims}
-        )
+        results = results.rename({place: "water_body" for place in PLACES if place in results.dims})
         names = labels["scenario"].to_numpy().tolist()
         parts = [reduce(results.sel(scenario=name, drop=True) if self.is_sweep else results) for name in names]
         return xr.concat(parts, "scenario", data_vars="all").assign_coords(labels.coords)
@@ -158,17 +154,14 @@ class Answers:
             n: (("year", "water_body"), np.add.reduceat(v.transpose("time", ...).to_numpy(), firsts))
             for n, v in series.items()
         }
-        return xr.Dataset(sums, {"year": years, "water_body": series["water_body"].to_numpy().astype(object)}).sel(
-            year=self.years
-        )
+        coords = {"year": years, "water_body": series["water_body"].to_numpy().astype(object)}
+        return xr.Dataset(sums, coords).sel(year=self.years)
 
     def ratio(self, sums: xr.Dataset, name: str) -> xr.DataArray:
         quantity = self._known[name]
         least = LEAST_FLOW if quantity.place == "land" else 0.0
         values = sums["amount"] / sums["weight"].where(sums["weight"] > least)
-        return (
-            values.rename(name).drop_attrs(deep=False).assign_attrs(units=quantity.unit, long_name=quantity.description)
-        )
+        return described(values.rename(name), quantity.unit, quantity.description)
 
     def title(self, text: str) -> str:
         return f"{title_of(self.tree.attrs)}: {text}"

@@ -53,9 +53,8 @@ def good_status(
     yearly = answers.means(quantity, {str(year): range(year, year + 1) for year in years}, sums)
     yearly = yearly.rename(horizon="year").assign_coords(year=years)
 
-    last_cycle = answers.means(quantity, answers.horizons([(max(by - CYCLE + 1, years[0]), by)]), sums).isel(
-        horizon=0, drop=True
-    )
+    cycle = answers.horizons([(max(by - CYCLE + 1, years[0]), by)])
+    last_cycle = answers.means(quantity, cycle, sums).isel(horizon=0, drop=True)
     change = last_cycle - answers.of_references(last_cycle)
     found = xr.Dataset(
         {
@@ -92,6 +91,7 @@ def first_year_met(yearly: xr.DataArray, threshold: float) -> xr.DataArray:
 
 
 def _first_measure(answers: Answers) -> int:
+    """The year in which it starts; at the earliest the second, since the legacy is read from the year before."""
     usual = answers.tree.attrs["configuration"]["measures"]
     tables = (
         merged(usual, json.loads(text).get("measures", {}))

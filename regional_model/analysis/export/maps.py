@@ -54,10 +54,8 @@ def write_geopackage(results: xr.Dataset, path: Path) -> None:
         (rows, across), size = np.nonzero(inside), transform.a
         west, north = transform.c + size * across, transform.f - size * rows
         table = pd.DataFrame({name: values.transpose("y", "x").to_numpy()[inside] for name, values in columns.items()})
-        layer, table = (
-            "cells",
-            geopandas.GeoDataFrame(table, geometry=shapely.box(west, north - size, west + size, north), crs=crs),
-        )
+        squares = shapely.box(west, north - size, west + size, north)
+        layer, table = "cells", geopandas.GeoDataFrame(table, geometry=squares, crs=crs)
     else:
         if (layer := next((name for name in PLACES if name in results.dims), "")) == "":
             raise InputError("these results belong to no place; export them as CSV")

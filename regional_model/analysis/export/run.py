@@ -11,6 +11,7 @@ from regional_model.analysis.export.selection import select
 from regional_model.analysis.export.tables import write_csv, write_excel
 from regional_model.analysis.results import open_run
 from regional_model.errors import InputError, suggest
+from regional_model.store.display import title_of
 from regional_model.store.files import check_file, replacing
 
 MAPS, TABLES = ("indicators/cells", "cells"), ("zones/water_bodies", "zones/region", "/")
@@ -70,7 +71,7 @@ def export(
 def _describe(run: xr.DataTree, scenario: str | None) -> dict[str, str]:
     is_synthetic = bool(run.attrs.get("synthetic"))
     described = {
-        "title": "SYNTHETIC data: " * is_synthetic + (run.attrs.get("title") or run.attrs["kind"]),
+        "title": title_of({"synthetic": is_synthetic, "title": run.attrs.get("title") or run.attrs["kind"]}),
         "data": "synthetic" * is_synthetic,
         "source": f"regional-model {run.attrs['versions']['regional-model']}",
         "scenario": scenario,

@@ -9,7 +9,7 @@ from regional_model.analysis.answers.series import CYCLE
 from regional_model.analysis.answers.status import first_year_met, good_status
 from regional_model.analysis.balances import during, yearly_balance
 from regional_model.analysis.report.contents import FIRST, Contents, describe, numbers, spell_years
-from regional_model.analysis.views.choices import spell_unit
+from regional_model.analysis.style import spell_unit
 from regional_model.store.run import OPENING
 
 MOST_VALUES = 500_000  # of the land's water bodies, and again of the rivers'; each takes about 3 bytes of the page

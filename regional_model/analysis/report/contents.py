@@ -10,7 +10,8 @@ import xarray as xr
 
 from regional_model.analysis.answers.quantities import Quantity, yearly_load
 from regional_model.analysis.answers.series import Answers
-from regional_model.analysis.views.choices import choose, spell_unit
+from regional_model.analysis.style import spell_unit
+from regional_model.analysis.views.choices import choose
 from regional_model.errors import InputError
 
 MOST_SCENARIOS = 20

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from regional_model.analysis.report.contents import Contents, numbers
-from regional_model.analysis.scores import groups_and_measurements, pair_up, score_pairs
-from regional_model.analysis.views.choices import spell_unit
+from regional_model.analysis.scores import groups_and_measurements, has_observations, pair_up, score_pairs
+from regional_model.analysis.style import spell_unit
 from regional_model.config.base import DateOrder
 from regional_model.inputs.observations import VARIABLES
 from regional_model.store.run import NETWORK
@@ -27,7 +27,7 @@ def measured_series(contents: Contents, file: str | Path | None, date_order: Dat
     """Those of a sweep's first scenario. Each has its scores; those that fit into the page have their values."""
     tree = contents.answers.tree
     if file is None:
-        if f"/{NETWORK}" not in tree.groups or "observed_value" not in tree[NETWORK]:
+        if not has_observations(tree):
             return []
         days = pd.DatetimeIndex(tree[NETWORK]["observed_date"].to_numpy())
         if not days.isin(tree["waters"].indexes["time"]).any():

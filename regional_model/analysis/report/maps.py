@@ -10,7 +10,7 @@ import xarray as xr
 from regional_model.analysis.answers.quantities import Quantity
 from regional_model.analysis.answers.series import CYCLE
 from regional_model.analysis.report.contents import Contents, describe, numbers, spell_years
-from regional_model.analysis.views.choices import cell_size
+from regional_model.analysis.results import cell_size
 from regional_model.engine.parts import windows
 from regional_model.store.run import SHARES
 from regional_model.waters.indicators import LEAST_FLOW

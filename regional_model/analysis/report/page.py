@@ -16,7 +16,7 @@ from regional_model.analysis.report.bodies import land_bodies, water_bodies
 from regional_model.analysis.report.contents import Contents, spell_years
 from regional_model.analysis.report.gauges import measured_series
 from regional_model.analysis.report.maps import make_maps
-from regional_model.analysis.views.choices import COLOURS
+from regional_model.analysis.style import COLOURS
 from regional_model.config.base import DateOrder
 from regional_model.errors import InputError
 from regional_model.store.display import title_of

@@ -1,23 +1,13 @@
-"""What the plots and tables share: choosing among labels, and spelling units."""
+"""Choosing among the labels of a dimension, with an error that names those that exist."""
 
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import xarray as xr
 
-from regional_model.analysis.results import geotransform
 from regional_model.errors import InputError, suggest
 
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
-# Okabe and Ito (2008), which people with any common colour blindness tell apart.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
-SPELLINGS = {" ha-1": "/ha", " l-1": "/l", " s-1": "/s", " yr-1": " a year", "NO3": "NO₃", "m3": "m³", "ug": "µg"}
-
-
-def spell_unit(unit: str) -> str:
-    for cf, plain in SPELLINGS.items():
-        unit = unit.replace(cf, plain)
-    return {"1": "", "degC": "°C"}.get(unit, unit)
 
 
 def choose(values: Labelled, choices: Mapping[str, Any]) -> Labelled:
@@ -38,7 +28,3 @@ def one_scenario(results: Labelled, scenario: str | None) -> Labelled:
     if scenario is None and "scenario" in results.dims:
         return results.isel(scenario=0)
     return results if scenario is None else choose(results, {"scenario": scenario})
-
-
-def cell_size(cells: xr.Dataset) -> float:
-    return geotransform(cells)[1]

@@ -9,15 +9,15 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from regional_model.analysis.answers.series import Answers, Horizon
+from regional_model.analysis.answers.series import PLACES, Answers, Horizon
 from regional_model.analysis.balances import during
-from regional_model.analysis.results import opened
-from regional_model.analysis.views.choices import COLOURS, cell_size, choose, one_scenario, spell_unit
+from regional_model.analysis.results import cell_size, opened
+from regional_model.analysis.style import COLOURS, spell_unit
+from regional_model.analysis.views.choices import choose, one_scenario
 from regional_model.errors import InputError, suggest
 from regional_model.store.display import title_of
 from regional_model.waters.indicators import compute_indicators
 
-PLACES = ("zone", "gauge", "reach", "aquifer", "lake")
 DASHES = ("-", "--", ":")
 
 

@@ -9,8 +9,9 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from regional_model.analysis.results import opened
-from regional_model.analysis.views.choices import COLOURS, cell_size, one_scenario
+from regional_model.analysis.results import cell_size, opened
+from regional_model.analysis.style import COLOURS
+from regional_model.analysis.views.choices import one_scenario
 from regional_model.analysis.views.plots import name_plot
 from regional_model.config.options import parse_date
 from regional_model.errors import InputError, suggest
