@@ -1,10 +1,10 @@
 """Printing what `canopy` found."""
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from regional_model.analysis.balances import balance
+from regional_model.cli.columns import Line, print_lines, table_lines
 from regional_model.store.display import title_of
 
 ENERGY = ("net_radiation", "sensible_heat", "latent_heat", "soil_heat_flux")
@@ -18,19 +18,16 @@ def print_canopy(run: xr.DataTree) -> None:
 
     energy = results[list(ENERGY)].mean().to_pandas()
     energy["residual"] = float(results["energy_residual"].max())
-    _print_table("Energy, W/m2 on average", energy.to_frame(""), 1)
     warmer = (results["leaf_temperature"] - results["air_temperature"]).to_numpy()
-    _print_table("Leaves less air, K", pd.Series({"lowest": np.min(warmer), "highest": np.max(warmer)}).to_frame(""), 1)
-    _print_table("Water, mm in all", balance(results.expand_dims(stand=1, axis=-1), "water").set_axis([""], axis=1), 1)
+    tables = {
+        "Energy, W/m2 on average": energy.to_frame(),
+        "Leaves less air, K": pd.Series({"lowest": warmer.min(), "highest": warmer.max()}).to_frame(),
+        "Water, mm in all": balance(results.expand_dims(stand=1, axis=-1), "water"),
+    }
+    lines: list[Line] = []
+    for heading, table in tables.items():
+        lines += [("", []), (heading, []), *table_lines(table, 1)]
     if "substance" in results.dims:
         fate = balance(results, "pesticide").rename({"storage change": "left on the leaves"})
-        _print_table("Pesticide, g/ha in all", fate.set_axis(results["substance"].to_numpy(), axis=1), 2)
-    print()
-
-
-def _print_table(heading: str, table: pd.DataFrame, decimals: int) -> None:
-    width = 2 + max(10, *map(len, table.columns))
-    print(f"\n{heading:<25}{''.join(name.rjust(width) for name in table.columns)}".rstrip())
-    for name, values in table.iterrows():
-        form = ".0e" if name == "residual" else f"z.{decimals}f"
-        print(f"  {name:<23}{''.join(format(value, form).rjust(width) for value in values)}")
+        lines += [("", []), ("Pesticide, g/ha in all", results["substance"].to_numpy().tolist()), *table_lines(fate, 2)]
+    print_lines(lines)

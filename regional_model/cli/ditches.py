@@ -4,7 +4,7 @@ import pandas as pd
 import xarray as xr
 
 from regional_model.analysis.balances import balance
-from regional_model.cli.drain import print_parts
+from regional_model.cli.columns import print_parts
 from regional_model.events.ditches.variants import by_scenario
 from regional_model.store.display import title_of
 

@@ -1,10 +1,10 @@
 """Printing the balances of drained fields."""
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from regional_model.analysis.balances import balance
+from regional_model.cli.columns import print_parts
 from regional_model.events.drain.simulation import CONCENTRATIONS, MICROGRAMS_PER_LITRE
 from regional_model.store.display import title_of
 
@@ -32,17 +32,6 @@ def print_drain(run: xr.DataTree) -> None:
         print_parts(["lowest", "median", "highest"], ranges, f"{len(names):,} fields")
 
 
-def print_parts(columns: list[str], parts: dict[str, pd.DataFrame], corner: str = "") -> None:
-    """Tables under their headings, in aligned columns."""
-    lines = [[corner, *columns]]
-    for heading, table in parts.items():
-        lines += [[""], [heading], *([f"  {name}", *(_number(name, v) for v in row)] for name, row in table.iterrows())]
-    first, *widths = pd.DataFrame(lines).fillna("").map(len).max()
-    for name, *cells in lines:
-        print((name.ljust(first) + "".join(c.rjust(w + 2) for c, w in zip(cells, widths, strict=False))).rstrip())
-    print()
-
-
 def _substance(results: xr.Dataset) -> pd.DataFrame:
     table = balance(results, "pesticide")
     table = table[table.any(axis=1) | table.index.isin(["pesticide_in_drain_flow", "residual"])]
@@ -50,9 +39,3 @@ def _substance(results: xr.Dataset) -> pd.DataFrame:
         water = results.get(f"given_{flow}", results[flow]).sum("time")
         table.loc[f"{name}, mean µg/l"] = MICROGRAMS_PER_LITRE * results[load].sum("time") / water.where(water > 0)
     return table
-
-
-def _number(name: str, value: float) -> str:
-    if name == "residual":
-        return f"{value:.0e}"
-    return "-" if np.isnan(value) else f"{value:z,.1f}" if abs(value) >= 10 else f"{value:z.3g}"

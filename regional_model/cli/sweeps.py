@@ -1,34 +1,9 @@
-"""What the commands on sweeps read and print."""
-
-import re
-from collections.abc import Sequence
+"""Printing a sweep's scenarios, and its answers."""
 
 import pandas as pd
 import xarray as xr
 
-from regional_model.errors import InputError
-
 MOST_ROWS, MOST_BODIES = 40, 6
-
-
-def parse_horizons(texts: Sequence[str]) -> list[tuple[int, int]]:
-    found = []
-    for text in texts:
-        if not (match := re.fullmatch(r"(\d{4})(?:-(\d{4}))?", text.strip())):
-            raise InputError(f"--horizon is {text!r}; expected a year, or years such as 2022-2027")
-        found.append((int(match[1]), int(match[2] or match[1])))
-    return found
-
-
-def parse_costs(texts: Sequence[str]) -> dict[str, float]:
-    found = {}
-    for text in texts:
-        name, _, number = text.rpartition("=")
-        try:
-            found[name] = float(number)
-        except ValueError:
-            raise InputError(f"--cost is {text!r}; expected a measure and a number, as cover_crops=100") from None
-    return found
 
 
 def print_scenarios(sweep: xr.DataTree) -> None:

@@ -1,9 +1,9 @@
-"""Printing balances."""
+"""Printing what the commands on regions, fields and lakes found."""
 
-import pandas as pd
 import xarray as xr
 
 from regional_model.analysis.balances import balance
+from regional_model.cli.columns import Line, print_lines, table_lines
 from regional_model.kernels.variables.pesticides import LIMIT
 from regional_model.store.display import title_of
 
@@ -11,8 +11,6 @@ HEADINGS = {"water": ("Water, mm", 0), "nitrogen": ("Nitrogen, kg/ha", 1), "phos
 OTHERS = {"n_leached": "kg/ha", "soil_loss": "t/ha", "sediment_yield": "t/ha", "crop_yield": "t/ha"}
 HOUSEHOLD_TERMS = ("wastewater", "wastewater_discharge", "n_wastewater", "n_treated", "p_wastewater", "p_treated")
 FEWEST_YEARS = 2  # that a field's yearly means are worth printing for
-
-Line = tuple[str, list[str]]
 
 
 def print_balances(run: xr.DataTree, layer: str) -> None:
@@ -82,17 +80,13 @@ def _balances(results: xr.Dataset, years: float | None) -> list[Line]:
     lines: list[Line] = []
     span = "a year" if years else "in all"
     for budget, (heading, decimals) in HEADINGS.items():
-        lines += [("", []), (f"{heading} {span}", [])]
-        for name, values in (balance(results, budget) / (years or 1)).iterrows():
-            if name in HOUSEHOLD_TERMS and not values.any():
-                continue
-            lines.append((f"  {name}", [format(v, ".0e" if name == "residual" else f"z.{decimals}f") for v in values]))
+        table = balance(results, budget) / (years or 1)
+        table = table[table.any(axis=1) | ~table.index.isin(HOUSEHOLD_TERMS)]
+        lines += [("", []), (f"{heading} {span}", []), *table_lines(table, decimals)]
     for substance in _substances(results):
         own = results.sel(substance=substance)
-        lines += [("", []), (f"{substance.capitalize()}, g/ha {span}", [])]
-        for name, values in (balance(own, "pesticide") / (years or 1)).iterrows():
-            spelling = ".0e" if name == "residual" else "z.3f"
-            lines.append((f"  {str(name).removeprefix('pesticide_')}", [format(v, spelling) for v in values]))
+        table = (balance(own, "pesticide") / (years or 1)).rename(lambda name: name.removeprefix("pesticide_"))
+        lines += [("", []), (f"{substance.capitalize()}, g/ha {span}", []), *table_lines(table, 3)]
         share = own["leachate_above_limit"].weighted(own.get("days", xr.ones_like(own["time"], int))).mean("time")
         lines.append((f"  leachate > {LIMIT} µg/l, %", [f"{100 * v:.1f}" for v in share.to_numpy()]))
     if others := [name for name in OTHERS if name in results]:
@@ -109,8 +103,4 @@ def _substances(results: xr.Dataset) -> list[str]:
 def _print(run: xr.DataTree, lines: list[Line]) -> None:
     period = run.attrs["configuration"]["run"]
     print(f"\n{title_of(run.attrs)}, {period['start']} to {period['end']}")
-    widths = pd.DataFrame([cells for _, cells in lines]).fillna("").map(len).max()
-    for name, cells in lines:
-        aligned = (cell.rjust(width + 2) for cell, width in zip(cells, widths, strict=False))
-        print(f"{name:<25}{''.join(aligned)}".rstrip())
-    print()
+    print_lines(lines)

@@ -1,6 +1,7 @@
-"""Options that several commands share."""
+"""Options that several commands share, and reading those that are more than a word or a number."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -35,3 +36,23 @@ def cell_ids(text: str | None) -> list[int] | None:
             raise InputError(f"--cells has {part!r}; expected ids and ascending ranges, such as 12,40-45")
         ids += span
     return ids
+
+
+def parse_horizons(texts: Sequence[str]) -> list[tuple[int, int]]:
+    found = []
+    for text in texts:
+        if not (match := re.fullmatch(r"(\d{4})(?:-(\d{4}))?", text.strip())):
+            raise InputError(f"--horizon is {text!r}; expected a year, or years such as 2022-2027")
+        found.append((int(match[1]), int(match[2] or match[1])))
+    return found
+
+
+def parse_costs(texts: Sequence[str]) -> dict[str, float]:
+    found = {}
+    for text in texts:
+        name, _, number = text.rpartition("=")
+        try:
+            found[name] = float(number)
+        except ValueError:
+            raise InputError(f"--cost is {text!r}; expected a measure and a number, as cover_crops=100") from None
+    return found

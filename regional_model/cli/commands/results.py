@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import regional_model
-from regional_model.cli.commands.options import DateOrder, Overwrite
+from regional_model.cli.commands.options import DateOrder, Overwrite, parse_costs, parse_horizons
 
 Layer = Annotated[str | None, typer.Option(metavar="NAME", help="The zones that are the water bodies.")]
 
@@ -41,7 +41,7 @@ def answers(
     overwrite: Overwrite = False,
 ) -> None:
     """Say what each scenario of a sweep changes, when a threshold is met, and at what cost."""
-    from regional_model.cli.sweeps import parse_costs, parse_horizons, print_answers
+    from regional_model.cli.sweeps import print_answers
 
     found = regional_model.answers(
         sweep,
@@ -92,8 +92,9 @@ def export(
     overwrite: Overwrite = False,
 ) -> None:
     """Write results for a GIS, a spreadsheet or a groundwater model. The format follows the file's ending."""
-    choices = {"group": group, "variables": variable or (), "scenario": scenario, "years": years}
-    written = regional_model.export(store, output, **choices, overwrite=overwrite)  # type: ignore[arg-type]
+    written = regional_model.export(
+        store, output, group=group, variables=variable or (), scenario=scenario, years=years, overwrite=overwrite
+    )
     print(f"{output} holds {len(written)} variables, by {', '.join(map(str, written.dims))}.")
 
 

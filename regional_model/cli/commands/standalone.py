@@ -15,7 +15,7 @@ Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="By default the 
 def field(
     file: Annotated[Path, typer.Argument(help="The field's TOML file.")],
     output: Output,
-    data: Annotated[Path | None, typer.Option(metavar="DIR", help="Look for the field's tables here first.")] = None,
+    data: Tables = None,
     plot: Plot = None,
     overwrite: Overwrite = False,
 ) -> None:
