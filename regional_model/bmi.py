@@ -49,12 +49,11 @@ class RegionBmi(Bmi):
         named += [(f"{result.name}__{name}", result) for result in PESTICIDE_RESULTS for name in substances]
         self._variables = {name: (row, variable) for row, (name, variable) in enumerate([*named, (AREA.name, AREA)])}
         x, y = (np.sort(grid.mesh[axis].to_numpy()) for axis in "xy")
-        self._axes, self._size, cells = (y, x), grid.attributes["cell_size"], grid.cells.isel(cell=outline.chosen)
+        self._axes, self._size = (y, x), grid.attributes["cell_size"]
+        cells = grid.cells.isel(cell=outline.chosen)
         rows, columns = (np.rint((cells[name].to_numpy() - own[0]) / self._size) for name, own in (("y", y), ("x", x)))
-        self._nodes, self._values = (
-            (rows * len(x) + columns).astype(int),
-            np.full((len(named) + 1, len(y) * len(x)), np.nan),
-        )
+        self._nodes = (rows * len(x) + columns).astype(int)
+        self._values = np.full((len(self._variables), len(y) * len(x)), np.nan)
         self._values[-1, self._nodes] = cells["area"]
 
         self.start_date, self._time, self._end = timeline.start, 0, (timeline.end - timeline.start).days

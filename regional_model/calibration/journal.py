@@ -21,7 +21,7 @@ class Journal:
 
     def __init__(self, folder: Location, identity: dict[str, Any], overwrite: bool) -> None:
         """`folder` is locked. It may hold a fit of another `identity` only if that is given up."""
-        self._file, self.done = folder / JOURNAL, dict[str, dict[str, Any]]()
+        self._file = folder / JOURNAL
         if not overwrite and (earlier := read_json(folder / "identity.json")):
             require_same(folder, earlier, identity)
         lines = (self._file.read() or b"").splitlines()

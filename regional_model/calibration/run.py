@@ -6,17 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import tomli_w
 import xarray as xr
 
 from regional_model.calibration.batches import Trials
 from regional_model.calibration.journal import JOURNAL, Journal
 from regional_model.calibration.problem import Problem, read_problem
+from regional_model.calibration.results import fit_results, heading
 from regional_model.calibration.search import Values, search
 from regional_model.calibration.trials import UNDEFINED, Setting
 from regional_model.clusters.compute import Compute
-from regional_model.config.calibration import spell
 from regional_model.config.nesting import leaves, merged, nested
 from regional_model.engine.progress import show_progress
 from regional_model.engine.stages import compile_on
@@ -24,6 +23,7 @@ from regional_model.errors import InputError
 from regional_model.inputs.sources import list_assumptions
 from regional_model.kernels.compile import source_digest
 from regional_model.store.common import check_target, is_vacant
+from regional_model.store.files import check_file
 from regional_model.store.grid import holds_grid, write_grid
 from regional_model.store.location import Location
 from regional_model.store.lock import locked
@@ -31,7 +31,6 @@ from regional_model.store.lock import locked
 log = logging.getLogger(__name__)
 
 USUAL_POPULATION = 16
-SHOWN = ["count", "kge", "nse", "log_nse", "bias", "correlation"]
 
 
 def calibrate(
@@ -93,8 +92,8 @@ def calibrate(
             compile_on(pool)
             trials = Trials(pool, problem, Setting(source, grid.attributes["digest"], timeline), journal, held)
             values = _fit(trials, progress)
-            result = _gather(problem, values, trials.scores(values)).assign_attrs(attributes)
-        text = _describe(problem, result) + tomli_w.dumps(merged(problem.given, nested(values)))
+            result = fit_results(problem, values, trials.scores(values)).assign_attrs(attributes)
+        text = heading(problem, result) + tomli_w.dumps(merged(problem.given, nested(values)))
         Location(str(path), held.claim).write(text.encode(), durable=True)
         (held / "grid").remove()
     return result
@@ -132,7 +131,7 @@ def _fit(trials: Trials, progress: bool) -> Values:
 
 
 def _check_output(problem: Problem, path: Path, overwrite: bool) -> Path:
-    """The folder for the trials."""
+    """Refuse an output that would destroy something. Returns the folder for the trials."""
     if path.suffix != ".toml" or path.is_dir():
         raise InputError(f"{path}: expected the name of a file that ends in .toml")
     here, settings = problem.file.parent, problem.settings
@@ -142,47 +141,9 @@ def _check_output(problem: Problem, path: Path, overwrite: bool) -> Path:
     ]
     if path.resolve() in {file.resolve() for file in read}:
         raise InputError(f"{path}: is read by this calibration, and would be lost; choose another output")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: exists; choose another path, or give --overwrite")
+    check_file(path, overwrite)
     folder = path.with_suffix(".trials")
     if not (folder / JOURNAL).is_file() and not is_vacant(Location.of(folder)):
         raise InputError(f"{folder}: exists and holds no trials, so it is never used; choose another output")
     check_target(Location.of(folder / "grid"), "grid", overwrite=True)
     return folder
-
-
-def _gather(problem: Problem, values: Values, scores: list[list[xr.Dataset]]) -> xr.Dataset:
-    """A series that one period lacks is NaN there."""
-    labels = ["kind", "place", "variable"]
-    tables: dict[Any, pd.DataFrame] = {
-        (stage, period): found.to_dataframe().set_index(labels)
-        for stage, of_stage in zip(("before", "after"), scores, strict=True)
-        for period, found in zip(problem.periods, of_stage, strict=True)
-    }
-    series, shape = pd.concat(tables.values()).index.unique(), (2, len(problem.periods), -1)
-    table = pd.concat([own.reindex(series) for own in tables.values()])
-    return xr.Dataset(
-        {
-            name: (("stage", "period", "series"), table[name].to_numpy(float).reshape(shape), like.attrs)
-            for name, like in scores[0][0].items()
-        }
-        | {"value": ("parameter", list(values.values()))},
-        {name: ("series", series.get_level_values(name).to_numpy(str)) for name in labels}
-        | {"stage": ["before", "after"], "period": list(problem.periods), "parameter": list(map(".".join, values))},
-    )
-
-
-def score_table(result: xr.Dataset) -> str:
-    table = result[SHOWN].to_dataframe(["period", "series", "stage"]).dropna(subset="count").astype({"count": int})
-    table = table.reset_index().set_index(["period", "place", "variable", "stage"])[SHOWN]
-    return table.to_string(float_format="{:.2f}".format, na_rep="")
-
-
-def _describe(problem: Problem, result: xr.Dataset) -> str:
-    title = result.attrs["title"] + " (synthetic)" * result.attrs["synthetic"]
-    lines = [f"{title}: fitted by {problem.file.name}, and scored, on cells of {result.attrs['cell_size']:g} m."]
-    lines += [f"{name.capitalize()}: {spell(years)}." for name, years in problem.periods.items()]
-    return (
-        "".join(f"# {line}".rstrip() + "\n" for line in "\n".join([*lines, "", score_table(result)]).splitlines())
-        + "\n"
-    )

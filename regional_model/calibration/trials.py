@@ -79,8 +79,7 @@ def _simulate(setting: Setting, scenario: Scenario) -> tuple[dict[str, xr.Datase
     network, key = _network(setting)[0], (setting, scenario.model_dump(exclude={"waters"}))
     if is_new := getattr(_thread, "key", None) != key:
         grid, timeline = worker_grid(setting.grid, setting.digest), setting.timeline
-        _thread.land = simulate_land(
-            grid, worker_farms(setting.grid, setting.digest, timeline, Changes(), None)[1], scenario, timeline
-        )
+        _, farms = worker_farms(setting.grid, setting.digest, timeline, Changes(), None)
+        _thread.land = simulate_land(grid, farms, scenario, timeline)
         _thread.key = key
     return route_waters(network, _thread.land[0], _thread.land[1], scenario.waters), is_new

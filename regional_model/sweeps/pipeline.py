@@ -13,7 +13,6 @@ from regional_model.errors import BudgetError, InputError, RunError, TaskError, 
 from regional_model.measures.areas import areas_by_zone
 from regional_model.measures.changes import changed_grid
 from regional_model.store.inventory import write_inventory
-from regional_model.store.sweep import SweepStore
 from regional_model.sweeps.branches import Record
 from regional_model.sweeps.setting import Setting
 from regional_model.sweeps.variants import Variant
@@ -43,7 +42,7 @@ def scenario_pipeline(
         record.error = str(error) if isinstance(error, InputError | BudgetError | RunError) else repr(error)
         log.warning("%s has failed: %s", record.name, record.error)
         setting.store(slot, records).clear()
-        SweepStore(setting.path).put_record(slot, record.model_dump(mode="json"))
+        setting.save(slot, record)
 
 
 def _stages(
@@ -58,7 +57,7 @@ def _stages(
     grid = changed_grid(setting.grid, applied.changes, applied.tables.__getitem__)
     if record.status == "planned":
         record.status = "started"
-        SweepStore(setting.path).put_record(slot, record.model_dump(mode="json"))
+        setting.save(slot, record)
 
     def prepare() -> None:
         store.put_changes(applied.tables)
@@ -76,5 +75,5 @@ def _stages(
     record.status, record.unit_years = "complete", float(sizes[is_own].sum())
     record.worst_residual = max(found.worst_residuals.values())
     write_inventory(store.path, found.files, store.work.folder)
-    SweepStore(setting.path).put_record(slot, record.model_dump(mode="json"))
+    setting.save(slot, record)
     store.work.tidy(record.kept, history=True)

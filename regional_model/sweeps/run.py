@@ -143,7 +143,7 @@ def _choose(variants: list[Variant], only: Sequence[str] | None, file: Path) -> 
 def _get_grid(
     given: Sweep, file: Path, path: Location, data: str | Path | None, download: bool, overwrite: bool
 ) -> tuple[Grid, Location | None]:
-    """And its store, if the file names one."""
+    """The grid, and its store if the file names one."""
     if given.demo is not None:
         with tempfile.TemporaryDirectory() as scratch:
             return get_grid(init(scratch, cells=given.demo.cells, years=given.demo.years), path, overwrite, None, False)
@@ -162,7 +162,7 @@ def _check_costs(given: Sweep, file: Path, measures: Sequence[str], records: Seq
 def _announce(
     setting: Setting, attributes: dict[str, Any], records: Sequence[Record], waiting: set[int]
 ) -> dict[str, float]:
-    """Returns the estimates."""
+    """Log the assumptions and the size of what is to run. Returns its unit-years and bytes."""
     own, run = [records[slot] for slot in sorted(waiting)], setting.baseline.scenario.run
     unit_years, size = sum(record.unit_years for record in own), stored_bytes(setting.baseline, setting.grid, own)
     list_assumptions(list(dict.fromkeys([*attributes["assumptions"], *(a for r in own for a in r.assumptions)])))

@@ -17,7 +17,7 @@ from regional_model.errors import InputError
 from regional_model.measures.changes import Applied, apply_scenario, changed_grid
 from regional_model.store.grid import Grid, digest_of
 from regional_model.store.location import Location
-from regional_model.store.sweep import ScenarioStore
+from regional_model.store.sweep import ScenarioStore, SweepStore
 from regional_model.sweeps.branches import Course, Record
 from regional_model.sweeps.variants import Variant
 
@@ -80,6 +80,9 @@ class Setting:
         record = records[slot]
         trunk = None if record.trunk is None else self.store(record.trunk, records)
         return ScenarioStore(self.path, slot, self.room, trunk, record.branch)
+
+    def save(self, slot: int, record: Record) -> None:
+        SweepStore(self.path).put_record(slot, record.model_dump(mode="json"))
 
     def plan(self, store: ScenarioStore, record: Record, applied: Applied, timeline: Timeline) -> Plan:
         own = replace(self.baseline, store=store, scenario=applied.scenario, changes=applied.changes)

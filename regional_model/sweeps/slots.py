@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from regional_model.config.sweep import MOST_SCENARIOS
 from regional_model.errors import InputError
 from regional_model.store.inventory import find_damage, scenario_home, spell_damage
-from regional_model.store.sweep import SweepStore
 from regional_model.sweeps.branches import Record, ancestors, plan_branches
 from regional_model.sweeps.setting import Setting
 from regional_model.sweeps.variants import Variant
@@ -42,15 +41,14 @@ class Slots:
 
     def save(self, setting: Setting) -> None:
         """Wherever this is cut short, no plan points to a trunk that has become another."""
-        store = SweepStore(setting.path)
         for slot in self.new & self.stored.keys():
             if (before := self.stored[slot]) is None or before.status == "started":
                 setting.store(slot, self.records).clear()
             if before and before.status != "failed":
-                store.put_record(slot, before.model_dump(mode="json") | {"status": "failed", "error": UNLISTED})
+                setting.save(slot, before.model_copy(update={"status": "failed", "error": UNLISTED}))
         for slot in sorted(range(len(self.records)), key=lambda slot: (slot in self.new, -slot)):
             if slot in self.new or self.records[slot] != self.stored[slot]:
-                store.put_record(slot, self.records[slot].model_dump(mode="json"))
+                setting.save(slot, self.records[slot])
 
 
 def match_slots(setting: Setting, variants: Sequence[Variant], stored: Mapping[int, Record | None]) -> Slots:

@@ -8,17 +8,7 @@ import numpy as np
 import xarray as xr
 
 from regional_model.sweeps.branches import Record
-from regional_model.sweeps.variants import LABELS
-
-DESCRIPTIONS = {
-    "status": "complete or failed; in a dry run, planned",
-    "error": "why it failed",
-    "unit_years": "that it simulated itself",
-    "branched_from": "the scenario that simulated its history",
-    "branched_on": "its first day of its own",
-    "configuration": "what differs from the baseline's, as JSON",
-    "worst_residual": "of any unit's budgets, relative to the throughput",
-}
+from regional_model.sweeps.variants import COLUMNS, LABELS
 
 
 def scenario_table(records: Sequence[Record]) -> xr.Dataset:
@@ -27,7 +17,7 @@ def scenario_table(records: Sequence[Record]) -> xr.Dataset:
         branch, residual = str(record.branch or ""), np.nan if record.worst_residual is None else record.worst_residual
         return record.status, record.error, record.unit_years, trunk, branch, json.dumps(record.configuration), residual
 
-    columns = zip(DESCRIPTIONS.items(), zip(*map(row, records), strict=True), strict=True)
+    columns = zip(COLUMNS.items(), zip(*map(row, records), strict=True), strict=True)
     table = xr.Dataset({name: ("scenario", _column(values), {"long_name": text}) for (name, text), values in columns})
     for name in dict.fromkeys(name for record in records for name in record.labels):
         values = _column([record.labels.get(name) for record in records])

@@ -22,7 +22,15 @@ LABELS = {
     "member": "of the ensemble; 0 for the values as they are given",
     "reference": "the baseline under the same weather and parameters, as the same member",
 }
-COLUMNS = ("status", "error", "unit_years", "branched_from", "branched_on", "configuration", "worst_residual")
+COLUMNS = {  # of the root group
+    "status": "complete or failed; in a dry run, planned",
+    "error": "why it failed",
+    "unit_years": "that it simulated itself",
+    "branched_from": "the scenario that simulated its history",
+    "branched_on": "its first day of its own",
+    "configuration": "what differs from the baseline's, as JSON",
+    "worst_residual": "of any unit's budgets, relative to the throughput",
+}
 GROUPS = ("cells", "zones", "indicators", "measures", "state", "grid", "internal", "lock")
 WATERS = ("gauges", "reaches", "aquifers", "lakes", "waters")
 # Each factor and sampled key becomes an array, and so a folder.

@@ -8,9 +8,7 @@ from regional_model.kernels.variables.declaration import SOURCES
 from regional_model.waters.ledger import Ledger
 from regional_model.waters.loads import DISSOLVED_P, NITRATE, ORIGINS, Flow, no_flow
 from regional_model.waters.pesticides import decay_rates, load_of, mix_pesticides, pesticide_results
-from regional_model.waters.stores import drain, first_years, mix
-
-YEAR = 365.25
+from regional_model.waters.stores import YEAR, drain, first_years, mix
 
 
 def drain_aquifer(land: xr.Dataset, aquifer: Aquifer, ledger: Ledger) -> tuple[Flow, dict[str, np.ndarray]]:

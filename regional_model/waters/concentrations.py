@@ -54,10 +54,8 @@ def _weighted_regressions(flow: np.ndarray, sampled: np.ndarray, years: np.ndarr
         [np.ones(len(flow)), years - years.mean(), flow - flow.mean(), np.sin(angle), np.cos(angle)]
     )
     theirs, measured = terms[known], sampled[known]
-    products, neighbours = (
-        (theirs[:, :, None] * theirs[:, None, :]).reshape(len(theirs), -1),
-        min(NEIGHBOURS, known.sum()),
-    )
+    products = (theirs[:, :, None] * theirs[:, None, :]).reshape(len(theirs), -1)
+    neighbours = min(NEIGHBOURS, known.sum())
     filled = np.empty(len(flow))
     for days in np.array_split(np.arange(len(flow)), 1 + len(flow) * len(measured) // 2**20):
         apart = np.abs(years[days, None] - years[known])

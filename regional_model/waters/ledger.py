@@ -9,8 +9,7 @@ from regional_model.errors import BudgetError
 from regional_model.waters.loads import ELEMENTS, Flow
 
 TOLERANCE = 1e-9
-PREFIXES = {"water": "water", "nitrogen": "n", "phosphorus": "p", "sediment": "sediment"}
-PREFIXES |= {"pesticide": "pesticide"}
+PREFIXES = {"water": "water", "nitrogen": "n", "phosphorus": "p", "sediment": "sediment", "pesticide": "pesticide"}
 EVERY, SOLUTES = tuple(PREFIXES), ("water", "nitrogen", "pesticide")
 TERMS = {
     "from_land": ("input", EVERY, "that leaves the land, for streams or aquifers"),
@@ -79,18 +78,13 @@ class Ledger:
             relative = np.abs(residual) / np.maximum(np.abs(gained) + np.abs(lost), 1e-3 * np.abs(stored)[1:] + 1e-9)
             if not relative[day := np.unravel_index(relative.argmax(), relative.shape)] <= TOLERANCE:
                 raise BudgetError(f"the waters, {dates[day[0]]}: the {budget} budget is off by {residual[day]:.3g}")
-            worst[budget], common = (
-                float(relative[day]),
-                {"units": "m3" if budget == "water" else "kg", "budget": budget},
-            )
+            worst[budget] = float(relative[day])
+            common = {"units": "m3" if budget == "water" else "kg", "budget": budget}
             opening = {"long_name": f"{budget} stored before the first day", "role": "initial"}
             found[f"initial_{prefix}"] = (each, np.asarray(stored)[first], common | opening)
             for term, (role, budgets, description) in TERMS.items():
                 if budget in budgets:
                     values = self._terms[term, budget][first + (role == "storage") :]
-                    found[f"{prefix}_{term}"] = (
-                        ("time", *each),
-                        values,
-                        common | {"long_name": f"{budget} {description}", "role": role},
-                    )
+                    described = {"long_name": f"{budget} {description}", "role": role}
+                    found[f"{prefix}_{term}"] = (("time", *each), values, common | described)
         return found.assign_attrs(worst_residuals=worst)

@@ -73,11 +73,9 @@ def delay(inflow: Flow, time: float, land: xr.Dataset, ledger: Ledger) -> Flow:
 def _held(gain: np.ndarray, time: float) -> np.ndarray:
     """Exact for a gain that is steady within each day, from an empty store."""
     gains = np.concatenate([np.zeros_like(gain[:1]), gain])
-    return (
-        scipy.signal.lfilter([-time * np.expm1(-1 / time)], [1, -np.exp(-1 / time)], gains, axis=0)
-        if gain.size
-        else gains
-    )
+    if not gain.size:  # a run without pesticides
+        return gains
+    return scipy.signal.lfilter([-time * np.expm1(-1 / time)], [1, -np.exp(-1 / time)], gains, axis=0)
 
 
 def pass_lake(

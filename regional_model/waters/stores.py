@@ -5,9 +5,11 @@ import xarray as xr
 
 from regional_model.kernels.aquifer import drain_store, mix_store
 
+YEAR = 365.25  # d
+
 
 def settling_days(spin_up_days: int) -> int:
-    """The first ones, with whose means the stores begin in balance. A run's end has no say, once it lasts a year."""
+    """Stores begin in balance with the mean of this many first days, so a later end does not change their start."""
     return min(max(spin_up_days, 365), 3653)
 
 

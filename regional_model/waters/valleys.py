@@ -6,12 +6,11 @@ import xarray as xr
 from regional_model.config.rivers import Waters
 from regional_model.kernels.aquifer import spill_store
 from regional_model.kernels.variables.declaration import SOURCES
-from regional_model.waters.aquifers import YEAR
 from regional_model.waters.lakes.temperature import stream_temperature
 from regional_model.waters.ledger import Ledger
 from regional_model.waters.loads import DISSOLVED_P, N_BY_PATH, NITRATE, ORGANIC_N, PARTICULATE_P, SEDIMENT, Flow
 from regional_model.waters.pesticides import decay_rates, load_of, mix_pesticides
-from regional_model.waters.stores import first_years, mix
+from regional_model.waters.stores import YEAR, first_years, mix
 
 RURAL = [index for index, source in enumerate(SOURCES) if source not in ("towns", "households")]  # the rest is piped
 DEEP_DECAY = 0.3  # of pesticides over that in topsoil, as in the soil's lower part

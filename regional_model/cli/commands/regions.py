@@ -210,7 +210,7 @@ def calibrate(
     dry_run: DryRun = False,
 ) -> None:
     """Fit parameters to a region's observations. The same command resumes a fit that did not finish."""
-    from regional_model.calibration.run import score_table
+    from regional_model.calibration.results import score_table
 
     result = regional_model.calibrate(
         file,
