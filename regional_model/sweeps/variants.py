@@ -31,8 +31,8 @@ COLUMNS = {  # of the root group
     "configuration": "what differs from the baseline's, as JSON",
     "worst_residual": "of any unit's budgets, relative to the throughput",
 }
-GROUPS = ("cells", "zones", "indicators", "measures", "state", "grid", "internal", "lock")
-WATERS = ("gauges", "reaches", "aquifers", "lakes", "waters")
+GROUPS = ("cells", "zones", "indicators", "measures", "shares", "state", "grid", "internal", "lock")
+WATERS = ("gauges", "reaches", "aquifers", "lakes", "waters", "second_stage")
 # Each factor and sampled key becomes an array, and so a folder.
 FOLDER_NAME = re.compile(r"(?![.]|__|zarr[.]json)[^/\\*?\[\]\x00-\x1f]{1,120}")
 CONDITIONS = ("climate", "parameters", "processes", "waters")  # what a factor sets for the baseline too

@@ -151,6 +151,8 @@ def test_a_policy_gets_no_credit_for_a_factors_parameter(tmp_path):
         ({"ensemble": {"size": 10**9, "ranges": {"parameters.co2": [300, 400]}}}, "1,000,000,001 scenarios"),
         ({"scenarios": {"short": {"run": {"end": "2004-01-01"}}}}, r"short: \[run\] differs"),
         ({"factors": {"measures": {"levels": {"none": {}}}}}, "factors.measures: the store has another use"),
+        ({"factors": {"shares": {"levels": {"none": {}}}}}, "factors.shares: the store has another use"),
+        ({"factors": {"second_stage": {"levels": {"none": {}}}}}, "factors.second_stage: the store has another use"),
         ({"scenarios": {"lost": {"files": ["absent.toml"]}}}, "absent.toml"),
         ({"scenarios": LESS, "costs": {"fertilizer": 5}}, "costs.fertilizer.*fertiliser"),
         ({"factors": {"a": {"key": "parameters.rain_nitrogen", "values": [1, -1]}}}, "factors.a.*-1"),
