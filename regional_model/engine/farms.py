@@ -10,14 +10,13 @@ from regional_model.config.farming import LandUse
 from regional_model.config.measures import Measure, PesticideChange, Reform
 from regional_model.config.pesticides import Use
 from regional_model.engine.timeline import ONE_DAY, Timeline
-from regional_model.farming.calendars import RAW, Calendars
+from regional_model.farming.calendars import Calendars
 from regional_model.farming.census.doses import Doses
 from regional_model.farming.handbook import Handbook
 from regional_model.farming.histories import read_histories
 from regional_model.farming.operations import IRRIGATION_RUNOFF, plant_number
 from regional_model.farming.spraying import Spray, Spraying
 from regional_model.farming.succession import Spell
-from regional_model.kernels.records import OPERATION
 from regional_model.kernels.variables.declaration import SOURCES
 from regional_model.store.grid import Grid
 
@@ -38,8 +37,9 @@ class Farms:
         since = [units["since"].to_numpy()[:, number] for number in self._reforms]
         rows = np.column_stack([units["history"], units["census_zone"], *since])
         kinds, calendar = np.unique(rows, axis=0, return_inverse=True)
-        calendars = [self._calendars.of(self.histories[n], zone, years).view(RAW) for n, zone, *years in kinds.tolist()]
-        return np.concatenate(calendars).view(OPERATION), np.cumsum([0, *map(len, calendars)])[calendar.ravel()]
+        holdings = [(self.histories[n], zone, years) for n, zone, *years in kinds.tolist()]
+        operations, starts = self._calendars.end_to_end(holdings)
+        return operations, starts[calendar.ravel()]
 
     def sprays(self, units: xr.Dataset, uses: Mapping[str, Use], years: range) -> tuple[list[list[Spray]], np.ndarray]:
         """The distinct lists of what is sprayed around these years, and each unit's index into them."""

@@ -1,8 +1,9 @@
 """Histories and diaries as the kernels read them: dated operations."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache, partial
+from itertools import chain
 
 import numpy as np
 
@@ -10,17 +11,24 @@ from regional_model.config.measures import NitrogenCap, Reform
 from regional_model.farming.census.doses import Doses
 from regional_model.farming.handbook import Handbook
 from regional_model.farming.histories import History
-from regional_model.farming.operations import make_operation
+from regional_model.farming.operations import make_operations
 from regional_model.farming.practices import Step
-from regional_model.farming.reforms import CropYear, Day, InForce, bare_from, day_of, turn_of
-from regional_model.farming.succession import Spell, crop_of, standing_before
+from regional_model.farming.reforms import CropYear, InForce, turn_of
+from regional_model.farming.succession import Day, Spell, bare_from, crop_of, day_of, standing_before
 from regional_model.kernels.records import OPERATION, Action
 
 EPOCH = datetime.date(1970, 1, 1)
 NEVER = 10**9  # the day of the operation that ends each calendar
 LONG_AGO = (-3, 1, 1)  # before any step of a crop year
-KEPT_YEARS = 8192  # reformed crop years, of some 5 kB each
-RAW = np.dtype((np.void, OPERATION.itemsize))  # NumPy joins and sorts these many times faster than records
+KEPT_YEARS = 8192  # crop years in each cache, of some 2 kB each
+RAW = np.dtype((np.void, OPERATION.itemsize))  # NumPy copies these many times faster than records
+
+Work = bytes  # a crop year's OPERATION records; calendars share them, and as bytes they can be keys of a cache
+Practices = tuple[str, ...]
+Forces = tuple[InForce, ...]
+Holding = tuple[History, int, Sequence[int]]  # with its census zone, and the year in which it takes up each reform
+
+END: Work = np.array([(NEVER, *[0] * (len(OPERATION) - 1))], OPERATION).tobytes()
 
 
 class Calendars:
@@ -34,55 +42,51 @@ class Calendars:
         doses: Doses | None = None,
         reforms: Sequence[Reform] = (),
     ) -> None:
-        self._reforms, self._in_turn = reforms, sorted(enumerate(reforms), key=lambda pair: turn_of(pair[1]))
-        self._bare_from, self._reformed = cache(partial(bare_from, handbook)), lru_cache(KEPT_YEARS)(self._reform)
-        self._mean_manure = lru_cache(KEPT_YEARS)(self._rotation_manure)
         self._handbook, self._doses, self._first_day = handbook, doses, first_day
+        self._reforms, self._in_turn = reforms, sorted(enumerate(reforms), key=lambda pair: turn_of(pair[1]))
         # Later years are listed too: heat units depend on the harvest date, and a stage may bring work forward.
         self._years = range(first_day.year - 1, last_day.year + 4)
-        self._known: dict[tuple[str, int, int], np.ndarray] = {}
+        kept = lru_cache(KEPT_YEARS)
+        self._work, self._undated = kept(self._make_work), kept(self._make_undated)
+        self._taken_over, self._mean_manure = kept(partial(_take_over, handbook)), kept(self._rotation_manure)
+        self._bare_from, self._standing_before = (kept(partial(one, handbook)) for one in (bare_from, standing_before))
         self._left_standing: dict[tuple[str, ...], str | None] = {}
 
     def of(self, history: History, census_zone: int = -1, since: Sequence[int] = ()) -> np.ndarray:
-        """`since` is the year in which this land takes up each reform."""
-        before, earlier = history.spell_in(self._first_day.year), _join([])
-        first_reform = min(since, default=NEVER)
-        crop_years: list[np.ndarray] = []
+        return self.end_to_end([(history, census_zone, since)])[0]
+
+    def end_to_end(self, holdings: Sequence[Holding]) -> tuple[np.ndarray, np.ndarray]:
+        """Their calendars, and where each begins. Only indices are sorted and sifted, so records are copied once."""
+        by_zone = sorted(range(len(holdings)), key=lambda n: holdings[n][1])  # so that the caches need hold only one
+        crop_years = {n: [*self._crop_years(*holdings[n]), END] for n in by_zone}
+        table, rows = _tabulate(list(chain.from_iterable(crop_years[n] for n in range(len(holdings)))))
+        days, actions = table["day"].copy(), table["action"].copy()
+        is_end = days[rows] == NEVER
+        rows = rows[np.argsort(2 * NEVER * (np.cumsum(is_end) - is_end) + days[rows], kind="stable")]
+        rows = rows[_is_in_run(days[rows], actions[rows], _day_number(self._first_day))]
+        operations = table.view(RAW).take(rows).view(OPERATION)
+        _set_seasons(operations, days[rows], actions[rows])
+        return operations, np.append(0, np.flatnonzero(days[rows] == NEVER)[:-1] + 1)
+
+    def _crop_years(self, history: History, census_zone: int, since: Sequence[int]) -> Iterator[Work]:
+        first_year, first_reform = self._first_day.year, min(since, default=NEVER)
+        before, earlier = history.spell_in(first_year), b""
+        counted = self._doses.land_uses if self._doses else ()
         for year in self._years:
-            spell = history.spell_in(max(year, self._first_day.year))
-            zone = census_zone if self._doses and spell.land_use in self._doses.land_uses else -1
-            usual = _join([self._practice(name, year, zone) for name in spell.practices(self._handbook, year)])
-            work = self._with_reforms(before, spell, year, zone, since) if year >= first_reform else None
-            if spell != before or spell.is_recorded:  # a dose that a reform puts off must not hold up the new crop
-                work = None if work is None else self._take_over(earlier, work, before, spell, year)
-                usual = self._take_over(earlier, usual, before, spell, year)
-            crop_years.append(usual if work is None else work)
-            before, earlier = spell, usual
-        calendar = _join(crop_years)
-        calendar = calendar.view(RAW)[np.argsort(calendar["day"], kind="stable")].view(OPERATION)
-        action, is_early = calendar["action"], calendar["day"] < (self._first_day - EPOCH).days
-        # A crop sown before the run began is not there, and its fertiliser would all leach.
-        is_turn = np.isin(action, (Action.SOW, Action.HARVEST, Action.KILL))
-        unsown = ((action == Action.SOW) & is_early)[np.maximum.accumulate(np.arange(len(action)) * is_turn)]
-        return _close(calendar.view(RAW)[~is_early & ~(unsown & (action == Action.FERTILISE))].view(OPERATION))
+            spell = history.spell_in(max(year, first_year))
+            practices = tuple(spell.practices(self._handbook, year))
+            zone = census_zone if spell.land_use in counted else -1
+            work = usual = self._work(practices, year, zone)
+            if year >= first_reform and (forces := self._in_force(spell, year, zone, since)):
+                work = self._work(practices, year, zone, forces, self._bare_from(before, year))
+            if spell != before or spell.is_recorded:
+                plants = self._standing(before, year), self._expected(spell, year)
+                work, usual = (self._taken_over(earlier, one, *plants, year) for one in (work, usual))
+            yield work
+            before, earlier = spell, usual  # a dose that a reform puts off must not hold up the new crop
 
-    def _practice(self, name: str, year: int, zone: int) -> np.ndarray:
-        if (name, year, zone) not in self._known:
-            steps = self._steps(name, year, zone)
-            dated = [(datetime.date(year + step["year"], step["month"], step["day"]), step) for step in steps]
-            self._known[name, year, zone] = _operations(self._handbook, dated)
-        return self._known[name, year, zone]
-
-    def _steps(self, name: str, year: int, zone: int) -> list[Step]:
-        dosed = zone >= 0 and name in self._handbook.dosed
-        return self._doses.steps(name, year, zone) if self._doses and dosed else self._handbook.practices[name]
-
-    def _with_reforms(
-        self, before: Spell, spell: Spell, year: int, zone: int, since: Sequence[int]
-    ) -> np.ndarray | None:
-        """None where no reform is in force."""
-        census = (self._doses.nearest(year) if self._doses and zone >= 0 else 0), zone
-        forces: tuple[InForce, ...] = ()
+    def _in_force(self, spell: Spell, year: int, zone: int, since: Sequence[int]) -> Forces:
+        forces: Forces = ()
         for number, reform in self._in_turn:
             first = since[number]
             if (
@@ -92,53 +96,60 @@ class Calendars:
                 and spell.rotation
             ):
                 force = InForce(number, max((first - year, reform.start.month, reform.start.day), LONG_AGO))
-                cap = reform.mean_organic if isinstance(reform, NitrogenCap) else None
-                if cap is not None and (mean := self._mean_manure(spell.rotation, *census, forces)) > cap:
-                    force = force._replace(kept_manure=cap / mean)
+                if isinstance(reform, NitrogenCap) and (cap := reform.mean_organic) is not None:
+                    mean = self._mean_manure(spell.rotation, self._census_year(year, zone), zone, forces)
+                    force = force._replace(kept_manure=cap / mean) if mean > cap else force
                 forces += (force,)
-        if not forces:
-            return None
-        practices = tuple(spell.practices(self._handbook, year))
-        operations, days, _ = self._reformed(practices, self._bare_from(before, year), *census, forces)
-        operations = _join([operations])
-        operations["day"] = [(datetime.date(year + offset, month, day) - EPOCH).days for offset, month, day in days]
-        return operations
+        return forces
 
-    def _reform(
-        self, practices: tuple[str, ...], bare: int | None, year: int, zone: int, forces: tuple[InForce, ...]
-    ) -> tuple[np.ndarray, list[Day], float]:
-        """The operations without their dates, their days, and their kg/ha of N in manure and excreta."""
-        steps = [step for name in practices for step in self._steps(name, year, zone)]
-        work = CropYear(self._handbook, practices, steps, bare)
+    def _census_year(self, year: int, zone: int) -> int:
+        """The same for all years that have the same doses."""
+        return self._doses.nearest(year) if self._doses and zone >= 0 else 0
+
+    def _make_work(
+        self, practices: Practices, year: int, zone: int, forces: Forces = (), bare: int | None = None
+    ) -> Work:
+        undated, days = self._undated(practices, self._census_year(year, zone), zone, forces, bare)
+        operations = _records(undated)
+        operations["day"] = [_day_in(year, day) for day in days]
+        return operations.tobytes()
+
+    def _make_undated(
+        self, practices: Practices, census_year: int, zone: int, forces: Forces, bare: int | None
+    ) -> tuple[Work, list[Day]]:
+        steps = self._crop_year(practices, census_year, zone, forces, bare).steps
+        return make_operations(self._handbook, steps).tobytes(), list(map(day_of, steps))
+
+    def _crop_year(
+        self, practices: Sequence[str], census_year: int, zone: int, forces: Forces, bare: int | None
+    ) -> CropYear:
+        steps = [step for name in practices for step in self._steps(name, census_year, zone)]
+        crop_year = CropYear(self._handbook, practices, steps, bare)
         for force in forces:
             if (reform := self._reforms[force.number]).crops is None or crop_of(practices) in reform.crops:
-                work.reform(reform, force)
-        operations = _operations(self._handbook, [(EPOCH, step) for step in work.steps])
-        return operations, list(map(day_of, work.steps)), work.nitrogen("manure excreta")
+                crop_year.reform(reform, force)
+        return crop_year
 
-    def _rotation_manure(self, rotation: str, year: int, zone: int, forces: tuple[InForce, ...]) -> float:
-        cycle = self._handbook.rotations[rotation]
-        return sum(self._reformed(tuple(practices), None, year, zone, forces)[2] for practices in cycle) / len(cycle)
+    def _steps(self, name: str, census_year: int, zone: int) -> list[Step]:
+        dosed = zone >= 0 and name in self._handbook.dosed
+        return self._doses.steps(name, census_year, zone) if self._doses and dosed else self._handbook.practices[name]
+
+    def _rotation_manure(self, rotation: str, census_year: int, zone: int, forces: Forces) -> float:
+        """kg/ha of N a year, in manure and excreta."""
+        cycle = [self._crop_year(year, census_year, zone, forces, None) for year in self._handbook.rotations[rotation]]
+        return sum(year.nitrogen("manure excreta") for year in cycle) / len(cycle)
+
+    def _expected(self, spell: Spell, year: int) -> str | None:
+        """The plant that a crop year needs to find."""
+        return self._handbook.land_uses[spell.land_use].plant if spell.is_recorded else self._standing(spell, year)
 
     def _standing(self, spell: Spell, year: int) -> str | None:
         """Recorded fields ask every year, and those with the same crop before have the same answer."""
         if not spell.is_recorded:
-            return standing_before(self._handbook, spell, year)
+            return self._standing_before(spell, year)
         if (key := (spell.land_use, *spell.practices(self._handbook, year - 1))) not in self._left_standing:
             self._left_standing[key] = standing_before(self._handbook, spell, year)
         return self._left_standing[key]
-
-    def _take_over(self, earlier: np.ndarray, work: np.ndarray, old: Spell, new: Spell, year: int) -> np.ndarray:
-        """A recorded year, or a spell's first, waits for the last one's work, and begins with the plant it expects."""
-        found = self._standing(old, year)
-        expected = self._handbook.land_uses[new.land_use].plant if new.is_recorded else self._standing(new, year)
-        if found != expected:
-            day = min([(datetime.date(year, 1, 1) - EPOCH).days, *work["day"].tolist()])
-            steps = [{"operation": "kill"}] * bool(found) + [{"operation": "sow", "with": expected}] * bool(expected)
-            work = _join([_operations(self._handbook, [(EPOCH + datetime.timedelta(day), s) for s in steps]), work])
-        work = work.view(RAW)[np.argsort(work["day"], kind="stable")].view(OPERATION)
-        work["day"] = np.maximum(work["day"], earlier["day"].max(initial=-NEVER))
-        return work
 
 
 def rotation_calendar(
@@ -148,25 +159,61 @@ def rotation_calendar(
 
 
 def dated_calendar(handbook: Handbook, steps: Sequence[tuple[datetime.date, Step]]) -> np.ndarray:
-    return _close(_operations(handbook, steps))
-
-
-def _operations(handbook: Handbook, steps: Sequence[tuple[datetime.date, Step]]) -> np.ndarray:
-    operations = _join([make_operation(handbook, step).reshape(1) for _, step in steps])
-    operations["day"] = [(date - EPOCH).days for date, _ in steps]
-    return operations
-
-
-def _join(parts: Sequence[np.ndarray]) -> np.ndarray:
-    return np.frombuffer(bytearray(b"".join(part.tobytes() for part in parts)), OPERATION)
-
-
-def _close(operations: np.ndarray) -> np.ndarray:
-    """With the operation that is never due, and the length of each crop's season."""
-    calendar = _join([operations, np.zeros(1, OPERATION)])
-    calendar["day"][-1] = NEVER
-    sown = np.flatnonzero(calendar["action"][:-1] == Action.SOW)
-    ends = np.flatnonzero(np.isin(calendar["action"], (Action.HARVEST, Action.KILL)))
-    end_days = np.append(calendar["day"][ends], NEVER)[np.searchsorted(ends, sown)]
-    calendar["season_days"][sown] = np.minimum(end_days - calendar["day"][sown], 730)
+    calendar = _records(make_operations(handbook, [step for _, step in steps]).tobytes() + END)
+    calendar["day"][:-1] = [_day_number(date) for date, _ in steps]
+    _set_seasons(calendar, calendar["day"], calendar["action"])
     return calendar
+
+
+def _take_over(
+    handbook: Handbook, earlier: Work, work: Work, found: str | None, expected: str | None, year: int
+) -> Work:
+    """A recorded year, or a spell's first, waits for the last one's work, and begins with the plant it expects."""
+    if found != expected:
+        steps = [{"operation": "kill"}] * bool(found) + [{"operation": "sow", "with": expected}] * bool(expected)
+        change = make_operations(handbook, steps)
+        change["day"] = _records(work)["day"].min(initial=_day_in(year, (0, 1, 1)))
+        work = change.tobytes() + work
+    operations = _records(work)
+    operations = operations.view(RAW)[np.argsort(operations["day"], kind="stable")].view(OPERATION)
+    operations["day"] = np.maximum(operations["day"], _records(earlier)["day"].max(initial=-NEVER))
+    return operations.tobytes()
+
+
+def _tabulate(crop_years: Sequence[Work]) -> tuple[np.ndarray, np.ndarray]:
+    """The records of the distinct ones, and the rows in that table of all of them, end to end."""
+    numbers: dict[Work, int] = {}
+    chosen = np.array([numbers.setdefault(work, len(numbers)) for work in crop_years])
+    sizes = np.array([len(work) // OPERATION.itemsize for work in numbers])
+    shifts = np.repeat(np.cumsum(sizes)[chosen] - np.cumsum(sizes[chosen]), sizes[chosen])
+    return np.frombuffer(b"".join(numbers), OPERATION), shifts + np.arange(len(shifts))
+
+
+def _is_in_run(days: np.ndarray, actions: np.ndarray, first_day: int) -> np.ndarray:
+    """A crop sown before the run began is not there, so its fertiliser is left out too: it would all leach."""
+    is_early, is_sown = days < first_day, actions == Action.SOW
+    last_turn = np.maximum.accumulate(np.arange(len(days)) * (is_sown | _ends_season(days, actions)))
+    return ~is_early & ~((is_sown & is_early)[last_turn] & (actions == Action.FERTILISE))
+
+
+def _set_seasons(calendars: np.ndarray, days: np.ndarray, actions: np.ndarray) -> None:
+    """Give each sowing the days until its crop's end, up to two years."""
+    sown, ends = np.flatnonzero((actions == Action.SOW) & (days < NEVER)), np.flatnonzero(_ends_season(days, actions))
+    calendars["season_days"][sown] = np.minimum(days[ends[np.searchsorted(ends, sown)]] - days[sown], 730)
+
+
+def _ends_season(days: np.ndarray, actions: np.ndarray) -> np.ndarray:
+    return (actions == Action.HARVEST) | (actions == Action.KILL) | (days == NEVER)
+
+
+def _records(work: Work) -> np.ndarray:
+    return np.frombuffer(bytearray(work), OPERATION)
+
+
+def _day_number(date: datetime.date) -> int:
+    return (date - EPOCH).days
+
+
+@cache
+def _day_in(year: int, day: Day) -> int:
+    return _day_number(datetime.date(year + day[0], day[1], day[2]))

@@ -3,6 +3,7 @@
 A field that changes its rotation or its use stays the same unit, and so keeps all that its soil holds.
 """
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -32,7 +33,7 @@ class History:
     spells: tuple[Spell, ...]
 
     def spell_in(self, year: int) -> Spell:
-        return self.spells[sum(first <= year for first in self.years[1:])]
+        return self.spells[bisect_right(self.years, year, lo=1) - 1]
 
     def changed(self, share: float, year: int, spell: Spell) -> "History":
         kept = len(self.years) - (self.years[-1] == year)

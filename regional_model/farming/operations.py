@@ -1,6 +1,6 @@
 """A step of a practice, and the crop table, as the kernels read them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,6 +13,8 @@ IRRIGATION_RUNOFF = {"sprinkler": 0.0, "furrow": 0.2}  # share that leaves the f
 HARVEST_EFFICIENCY, MOWING_EFFICIENCY = 0.97, 0.9
 EXCRETA = "excreta"  # the fertiliser that grazing animals leave
 FORMS = {"n": ("nitrate_n", "ammonium_n", "organic_n"), "p": ("mineral_p", "organic_p")}
+ACTIONS = {action.name.lower(): action.value for action in Action}
+BLANK = dict.fromkeys(OPERATION.names or (), 0)
 
 
 def plant_number(handbook: Handbook, crop: str | None) -> int:
@@ -32,12 +34,13 @@ def content(fertiliser: Mapping[str, float], element: str) -> float:
     return sum(fertiliser[form] for form in FORMS[element])
 
 
-def make_operation(handbook: Handbook, step: Step) -> np.ndarray:
-    operation = np.zeros((), OPERATION)
-    operation["action"], operation["stage"] = Action[step["operation"].upper()], step.get("stage", 0.0)
-    for name, value in _settings(handbook, step).items():
-        operation[name] = value
-    return operation
+def make_operations(handbook: Handbook, steps: Sequence[Step]) -> np.ndarray:
+    """OPERATION records, without their days."""
+    rows = (
+        BLANK | {"action": ACTIONS[step["operation"]], "stage": step.get("stage", 0.0), **_settings(handbook, step)}
+        for step in steps
+    )
+    return np.array([tuple(row.values()) for row in rows], OPERATION)
 
 
 def _settings(handbook: Handbook, step: Step) -> dict[str, float]:

@@ -8,10 +8,8 @@ from regional_model.config import measures as kinds
 from regional_model.farming.handbook import Handbook
 from regional_model.farming.operations import FORMS, content
 from regional_model.farming.practices import Step
-from regional_model.farming.succession import Spell, day_offset, standing_before, step_on, steps_of
+from regional_model.farming.succession import Day, day_of, day_offset, has_room, step_on, steps_of
 from regional_model.farming.tables import Row
-
-Day = tuple[int, int, int]  # years from that of the harvest, month, day
 
 
 class InForce(NamedTuple):
@@ -25,28 +23,6 @@ class InForce(NamedTuple):
 def turn_of(reform: kinds.Reform) -> int:
     """Doses are set before they are held to any rule, so that no order of the files can break a limit."""
     return {kinds.CoverCrops: 1, kinds.ClosedPeriod: 2, kinds.NitrogenCap: 3}.get(type(reform), 0)
-
-
-def day_of(step: Step) -> Day:
-    return step["year"], step["month"], step["day"]
-
-
-def bare_from(handbook: Handbook, spell: Spell, year: int) -> int | None:
-    """The day, from 1 January of `year`, on which the crop year before leaves the field; None if a plant stays."""
-    if standing_before(handbook, spell, year):
-        return None
-    steps = [
-        step for step in steps_of(handbook, spell.practices(handbook, year - 1)) if step["operation"] != "fertilise"
-    ]
-    return day_offset(steps[-1]) - 365 if steps else -365
-
-
-def has_room(handbook: Handbook, cover: str, bare: int | None, practices: Sequence[str]) -> bool:
-    """Whether a cover crop can be sown and killed between two crops."""
-    first, *_, last = map(day_offset, steps_of(handbook, [cover]))
-    work = [step for step in steps_of(handbook, practices) if step["operation"] in ("sow", "till")]
-    is_sown = any(step["operation"] == "sow" for step in work)
-    return bare is not None and is_sown and bare <= first and last <= day_offset(work[0])
 
 
 class CropYear:

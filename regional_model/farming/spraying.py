@@ -10,8 +10,7 @@ from regional_model.config.pesticides import Application, Use
 from regional_model.farming.calendars import EPOCH
 from regional_model.farming.handbook import Handbook
 from regional_model.farming.histories import History
-from regional_model.farming.reforms import Day, day_of
-from regional_model.farming.succession import crop_of, steps_of
+from regional_model.farming.succession import Day, crop_of, day_of, steps_of
 
 OPERATIONS = {"sowing": "sow", "harvest": "harvest"}
 REACH = 3  # years: a crop year's sprays, however moved or held up, lie this near to its harvest

@@ -10,6 +10,8 @@ from regional_model.farming.practices import Step
 NEW_YEAR = datetime.date(2002, 1, 1)  # neither this year nor the one before has a leap day
 RECORDED = "recorded: "  # begins the name of a rotation from a register, whose years need not fit together
 
+Day = tuple[int, int, int]  # years from that of the harvest, month, day
+
 
 class Spell(NamedTuple):
     """How a unit is farmed for some years."""
@@ -30,6 +32,10 @@ class Spell(NamedTuple):
 def crop_of(practices: Sequence[str]) -> str:
     """Cover crops are named first."""
     return practices[-1] if practices else ""
+
+
+def day_of(step: Step) -> Day:
+    return step["year"], step["month"], step["day"]
 
 
 def day_offset(step: Step) -> int:
@@ -60,3 +66,21 @@ def follows_in_time(handbook: Handbook, before: Sequence[str], after: Sequence[s
     """Whether one crop year's work is over when the next one's begins."""
     earlier, later = steps_of(handbook, before), steps_of(handbook, after)
     return not (earlier and later) or day_offset(earlier[-1]) - 365 <= day_offset(later[0])
+
+
+def bare_from(handbook: Handbook, spell: Spell, year: int) -> int | None:
+    """The day, from 1 January of `year`, on which the crop year before leaves the field; None if a plant stays."""
+    if standing_before(handbook, spell, year):
+        return None
+    steps = [
+        step for step in steps_of(handbook, spell.practices(handbook, year - 1)) if step["operation"] != "fertilise"
+    ]
+    return day_offset(steps[-1]) - 365 if steps else -365
+
+
+def has_room(handbook: Handbook, cover: str, bare: int | None, practices: Sequence[str]) -> bool:
+    """Whether a cover crop can be sown and killed between two crops."""
+    first, *_, last = map(day_offset, steps_of(handbook, [cover]))
+    work = [step for step in steps_of(handbook, practices) if step["operation"] in ("sow", "till")]
+    is_sown = any(step["operation"] == "sow" for step in work)
+    return bare is not None and is_sown and bare <= first and last <= day_offset(work[0])

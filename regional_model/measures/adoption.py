@@ -12,8 +12,7 @@ from regional_model.config import measures as kinds
 from regional_model.config.farming import WIDEST_STRIP
 from regional_model.farming.handbook import Handbook
 from regional_model.farming.histories import History
-from regional_model.farming.reforms import bare_from, day_of, has_room
-from regional_model.farming.succession import Spell, crop_of, steps_of
+from regional_model.farming.succession import Spell, bare_from, crop_of, day_of, has_room, steps_of
 from regional_model.measures.land import NEVER, Land, metallic_mean
 
 Test = Callable[[Spell, Spell, int], bool]

@@ -6,8 +6,7 @@ import numpy as np
 import xarray as xr
 
 from regional_model.config import measures as kinds
-from regional_model.farming.reforms import day_of
-from regional_model.farming.succession import Spell, steps_of
+from regional_model.farming.succession import Spell, day_of, steps_of
 from regional_model.measures.adoption import suits
 from regional_model.measures.land import Land
 from regional_model.store.grid import Grid
