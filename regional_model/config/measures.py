@@ -1,7 +1,9 @@
 """The tables [measures.NAME] of a scenario: what is done, where, from when, and by how many."""
 
 import datetime
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable, Iterator
+from enum import Enum
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, field_serializer, model_validator
 
@@ -13,6 +15,35 @@ from regional_model.errors import suggest
 
 Spread = Literal["mineral", "manure", "all"]
 NO_TILLAGE, STRIP = "none", "buffer_strip"
+M, T = TypeVar("M", bound="type[Measure]"), TypeVar("T")
+Several = Annotated[tuple[T, ...], Field(min_length=1)]
+
+
+class Known(Enum):
+    """What a name must be. A type that is annotated with one is checked against the region, in measures/checks.py."""
+
+    SOIL = "soil of the region"
+    LAND_USE = "land use that land can take up"
+    PRACTICE = "practice"
+    COVER = "practice that sows and kills a cover"
+    IMPLEMENT = "implement"
+    IMPLEMENT_OR_NONE = f'implement, nor "{NO_TILLAGE}"'
+    USE = "table under [pesticides]"
+    SPRAYED = "substance that is sprayed"
+    SANITATION_SHARE = "share of the sanitation table"
+
+
+KINDS: dict[str, type["Measure"]] = {}
+
+
+def _kind(name: str) -> Callable[[M], M]:
+    """Lets files ask for a class by this name."""
+
+    def register(kind: M) -> M:
+        KINDS[name] = kind
+        return kind
+
+    return register
 
 
 class Measure(Section):
@@ -23,24 +54,46 @@ class Measure(Section):
     zones: dict[str, Names] = Field(default={}, description="by layer, the zones in which it applies")
     map: Outline | None = Field(default=None, description="polygons, or the valid pixels of a raster")
     land_uses: Names | None = Field(default=None, description="by default all that the kind suits")
-    soils: Names | None = Field(default=None, description="by default all")
+    soils: Several[Annotated[str, Known.SOIL]] | None = Field(default=None, description="by default all")
+
+    def names(self) -> Iterator[tuple[str, str, Known]]:
+        """Each name that the region must know, after its key and before what it must be."""
+        for key, declared in type(self).model_fields.items():
+            yield from ((key, *found) for found in _names_in(getattr(self, key), declared.rebuild_annotation()))
+
+
+def _names_in(value: Any, annotation: Any) -> Iterator[tuple[str, Known]]:
+    if value is None:
+        return
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is dict:
+        yield from (found for pair in value.items() for n in (0, 1) for found in _names_in(pair[n], parts[n]))
+    elif origin is tuple:
+        yield from (found for item in value for found in _names_in(item, parts[0]))
+    else:  # a union, an annotated type, or a plain one
+        for part in parts:
+            yield from [(value, part)] if isinstance(part, Known) else _names_in(value, part)
 
 
 class Reform(Measure):
-    """A change to the work of crop years."""
+    """A change to the work of crop years, which `CropYear.reform` in farming/reforms.py makes."""
 
-    crops: Names | None = Field(default=None, description="for field work: only in the years of these main crops")
+    crops: Several[Annotated[str, Known.PRACTICE]] | None = Field(
+        default=None, description="for field work: only in the years of these main crops"
+    )
     last_year: int | None = Field(default=None, description="for field work: the last year of harvest, if it ends")
 
     def has_ended(self, year: int) -> bool:
         return self.last_year is not None and year > self.last_year
 
 
+@_kind("cover_crops")
 class CoverCrops(Reform):
-    practice: str = Field(default="mustard_cover", description="that sows and kills the cover")
+    practice: Annotated[str, Known.COVER] = Field(default="mustard_cover", description="that sows and kills the cover")
     credit: float = Field(default=20.0, ge=0, le=200, description="kg/ha less mineral N on the next crop")
 
 
+@_kind("nitrogen_cap")
 class NitrogenCap(Reform):
     organic: float | None = Field(default=None, ge=0, le=2000, description="kg/ha of N in manure, in a crop year")
     mean_organic: float | None = Field(default=None, ge=0, le=2000, description="the same, as a rotation's mean")
@@ -53,6 +106,7 @@ class NitrogenCap(Reform):
         return self
 
 
+@_kind("closed_period")
 class ClosedPeriod(Reform):
     first_day: MonthAndDay = Field(description='on which nothing is spread, as "10-16" for 16 October')
     last_day: MonthAndDay = Field(description="what was due until then is spread on the day after")
@@ -66,6 +120,7 @@ class ClosedPeriod(Reform):
         return self
 
 
+@_kind("fertiliser")
 class Fertiliser(Reform):
     of: Spread = Field(default="mineral", description="or manure, or all")
     n_factor: float = Field(default=1.0, ge=0, le=5, description="multiplies the nitrogen of each dose")
@@ -73,19 +128,26 @@ class Fertiliser(Reform):
     delay: int = Field(default=0, ge=-180, le=180, description="days by which it is given later")
 
 
+@_kind("livestock")
 class Livestock(Reform):
     factor: float = Field(ge=0, le=5, description="multiplies manure, excreta and grazing")
 
 
+@_kind("reduced_tillage")
 class ReducedTillage(Reform):
-    replace: dict[str, str] = Field(
+    replace: dict[Annotated[str, Known.IMPLEMENT], Annotated[str, Known.IMPLEMENT_OR_NONE]] = Field(
         default={"plough": "cultivator"}, min_length=1, description=f'each implement by another, or by "{NO_TILLAGE}"'
     )
 
 
+@_kind("pesticide")
 class PesticideChange(Reform):
-    uses: Names | None = Field(default=None, description="the tables [pesticides.NAME] that change")
-    substances: Names | None = Field(default=None, description="or all the uses of these; by default of any")
+    uses: Several[Annotated[str, Known.USE]] | None = Field(
+        default=None, description="the tables [pesticides.NAME] that change"
+    )
+    substances: Several[Annotated[str, Known.SPRAYED]] | None = Field(
+        default=None, description="or all the uses of these; by default of any"
+    )
     factor: float = Field(default=1.0, ge=0, le=100, description="multiplies the dose; 0 is a ban")
     delay: int = Field(default=0, ge=-180, le=180, description="days by which it is sprayed later")
     substitute: str | None = Field(default=None, description="the substance that is sprayed instead")
@@ -107,16 +169,14 @@ class LandChange(Measure):
     """Land that takes up another rotation or use, once the crop that stands is harvested."""
 
 
+@_kind("rotation")
 class Rotation(LandChange):
     years: Names = Field(max_length=20, description="for each year its practices, joined by +")
 
-    @property
-    def cycle(self) -> list[list[str]]:
-        return [[practice.strip() for practice in year.split("+")] for year in self.years]
 
-
+@_kind("conversion")
 class Conversion(LandChange):
-    to: str = Field(description="the new land use")
+    to: Annotated[str, Known.LAND_USE] = Field(description="the new land use")
 
     @model_validator(mode="after")
     def _says_from_what(self) -> Self:
@@ -125,6 +185,7 @@ class Conversion(LandChange):
         return self
 
 
+@_kind("buffer_strips")
 class BufferStrips(LandChange):
     width: float = Field(ge=1, le=100, description="m; `adoption` is the share of the open banks that get one")
 
@@ -132,15 +193,24 @@ class BufferStrips(LandChange):
 class SiteChange(Measure):
     """It holds from a 1 January on."""
 
+    def site_values(self) -> dict[str, float]:
+        """The site variables and parameters that it sets, by the kernels' names."""
+        return {}
 
+
+@_kind("drainage")
 class Drainage(SiteChange):
     depth: float = Field(ge=0, le=3, description="m; 0 blocks the drains that are there")
     time: float = Field(default=1.0, ge=0.05, le=30, description="d that water takes to reach them")
 
+    def site_values(self) -> dict[str, float]:
+        return {"drain_depth": self.depth, "drain_time": self.time}
 
+
+@_kind("sanitation")
 class Sanitation(SiteChange):
     case: Case | None = Field(default=None, description="ideal, intermediate or worst")
-    shares: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(
+    shares: dict[Annotated[str, Known.SANITATION_SHARE], Annotated[float, Field(ge=0, le=1)]] = Field(
         default={}, description="any of the sanitation table"
     )
 
@@ -151,29 +221,16 @@ class Sanitation(SiteChange):
         return self
 
 
+@_kind("parameters")
 class ParameterChange(SiteChange):
     values: Parameters = Field(description="any keys of [parameters]")
 
+    def site_values(self) -> dict[str, float]:
+        return self.values.model_dump(exclude_unset=True)
+
     @field_serializer("values")
-    def _only_what_is_given(self, values: Parameters) -> dict[str, float]:
-        return values.model_dump(exclude_unset=True)
-
-
-KINDS: dict[str, type[Measure]] = {
-    "cover_crops": CoverCrops,
-    "nitrogen_cap": NitrogenCap,
-    "closed_period": ClosedPeriod,
-    "fertiliser": Fertiliser,
-    "livestock": Livestock,
-    "reduced_tillage": ReducedTillage,
-    "pesticide": PesticideChange,
-    "rotation": Rotation,
-    "conversion": Conversion,
-    "buffer_strips": BufferStrips,
-    "drainage": Drainage,
-    "sanitation": Sanitation,
-    "parameters": ParameterChange,
-}
+    def _only_what_is_given(self, _: Parameters) -> dict[str, float]:
+        return self.site_values()
 
 
 def _of_its_kind(given: Any) -> Any:

@@ -37,10 +37,8 @@ class Sites:
             by_class = unit_parameters(self._scenario.parameters, self._grid, units, uses, self._source)
             self._uses, self._usual = np.array(uses, object), self._fixed | of_use | by_class
         fields = self._usual | climate_in(year, self._scenario.climate, self._usual)
-        for measure, here in self._in_force(year, kinds.Drainage):
-            fields |= _where(here, {"drain_depth": measure.depth, "drain_time": measure.time}, fields)
-        for measure, here in self._in_force(year, kinds.ParameterChange):
-            fields |= _where(here, measure.values.model_dump(exclude_unset=True), fields)
+        for measure, here in self._in_force(year, kinds.SiteChange):
+            fields |= _where(here, measure.site_values(), fields)
         return fields | self._strips(), self._source
 
     def sewage(self, year: int) -> Fields:

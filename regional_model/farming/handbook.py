@@ -8,7 +8,7 @@ from typing import Any, Self
 from regional_model.config.base import read_toml
 from regional_model.config.farming import Farming, LandUse
 from regional_model.errors import suggest
-from regional_model.farming.practices import Step, read_practices
+from regional_model.farming.practices import Step, cycle_of, read_practices
 from regional_model.farming.tables import CROPS, DEFAULTS, FERTILISERS, IMPLEMENTS, Row
 from regional_model.inputs.sources import Sources
 
@@ -47,8 +47,7 @@ def load_handbook(farming: Farming, land_uses: Mapping[str, LandUse], sources: S
         practices |= read_practices(path, crops.keys() - {"bare_soil"}, implements, fertilisers)
     built_in = read_toml(DEFAULTS / "land_uses.toml")
     rotations = {
-        name: [[practice.strip() for practice in year.split("+")] for year in years]
-        for name, years in (built_in["farming"]["rotations"] | farming.rotations).items()
+        name: cycle_of(years) for name, years in (built_in["farming"]["rotations"] | farming.rotations).items()
     }
     for name, years in rotations.items():
         for practice in (practice for year in years for practice in year):

@@ -2,7 +2,7 @@
 
 import calendar
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -36,6 +36,11 @@ COLUMNS = {
 }
 LARGEST_AMOUNTS = {"irrigate": (300, "mm"), "graze": (1000, "kg/ha of dry matter a day"), "lime": (30_000, "kg/ha")}
 MOST_NUTRIENT = 2000  # kg/ha of N and P in one dose
+
+
+def cycle_of(years: Iterable[str]) -> list[list[str]]:
+    """Each year's practices, which files join by +."""
+    return [[name.strip() for name in year.split("+")] for year in years]
 
 
 def read_practices(

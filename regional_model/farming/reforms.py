@@ -49,6 +49,8 @@ class CropYear:
             case kinds.ReducedTillage():
                 self._change("till", lambda step: _with_implement(step, measure.replace.get(step["with"])))
                 self.steps = [step for step in self.steps if step.get("with") != kinds.NO_TILLAGE]
+            case _:
+                raise NotImplementedError(f"the effect of {measure.kind} on a crop year")
 
     def nitrogen(self, of: str, since: Day = (-9, 0, 0)) -> float:
         """kg/ha in the doses of these kinds."""

@@ -12,6 +12,7 @@ from regional_model.errors import InputError, suggest
 from regional_model.farming.conversions import PLACED_ELSEWHERE
 from regional_model.farming.handbook import Handbook, sequence_faults
 from regional_model.farming.histories import History
+from regional_model.farming.practices import cycle_of
 from regional_model.farming.succession import RECORDED, Spell, steps_of
 from regional_model.inputs.codes import code
 from regional_model.inputs.tables import Table, read_table
@@ -46,7 +47,7 @@ class Register:
         handbook = self._handbook
         if land_use not in (allowed := handbook.land_uses.keys() - set(PLACED_ELSEWHERE)):
             raise table.error(row, "land_use", f"is no land use of a field; {suggest(land_use, allowed)}")
-        use, practices = handbook.land_uses[land_use], tuple(name.strip() for name in crop.split("+") if crop)
+        use, practices = handbook.land_uses[land_use], tuple(cycle_of([crop])[0] if crop else ())
         for name in practices:
             if name not in handbook.practices:
                 raise table.error(row, "crop", f"{name!r} is no practice; {suggest(name, handbook.practices)}")

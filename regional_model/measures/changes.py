@@ -1,7 +1,6 @@
 """All that a scenario changes in a grid, and from when."""
 
 import datetime
-import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
@@ -15,16 +14,14 @@ from regional_model.config import measures as kinds
 from regional_model.config.scenario import Layer, Scenario, origin
 from regional_model.farming.handbook import Handbook
 from regional_model.farming.histories import spell_table
+from regional_model.farming.practices import cycle_of
 from regional_model.farming.succession import steps_of
 from regional_model.inputs.sources import Sources
-from regional_model.measures.adoption import adopt, change_land, lay_strips, suits
 from regional_model.measures.areas import areas_by_cell
 from regional_model.measures.checks import check_measure
 from regional_model.measures.land import Land
-from regional_model.measures.places import cell_cover
+from regional_model.measures.places import place_measure
 from regional_model.store.grid import Grid, digest_of
-
-MOST_UNITS = 2000  # in a cell
 
 
 @dataclass(frozen=True)
@@ -104,13 +101,13 @@ def _apply_measures(
         name: check_measure(name, measure, scenario, grid, handbook, sources_of("measures", name))
         for name, measure in scenario.measures.items()
     }
-    rotations = {name: measure.cycle for name, measure in measures.items() if isinstance(measure, kinds.Rotation)}
+    rotations = {name: cycle_of(one.years) for name, one in measures.items() if isinstance(one, kinds.Rotation)}
     land = Land(grid, replace(handbook, rotations=handbook.rotations | rotations), len(measures))
     # Land changes come first, since the other measures go by what is grown.
     order = sorted(enumerate(measures.items()), key=lambda item: _turn(item[1][1]))
     for number, (name, measure) in order:
         sources = sources_of("measures", name, *["map"] * (measure.map is not None))
-        _place(land, number, name, measure, grid, end.year, sources)
+        place_measure(land, number, name, measure, grid, end.year, sources)
 
     areas = {}
     for number, (name, measure) in enumerate(measures.items()):
@@ -135,42 +132,6 @@ def _apply_measures(
 
 def _turn(measure: kinds.Measure) -> tuple[bool, datetime.date]:
     return not isinstance(measure, kinds.LandChange), measure.start
-
-
-def _place(
-    land: Land, number: int, name: str, measure: kinds.Measure, grid: Grid, last_year: int, sources: Sources
-) -> None:
-    years = range(measure.start.year, last_year + 2)
-    if isinstance(measure, kinds.PesticideChange):  # a crop may be sprayed for long after its harvest
-        years = range(years.start - 2, years.stop)
-    if isinstance(measure, kinds.BufferStrips):
-        years = range(year := kinds.first_whole_year(measure.start), year + 1)
-    parts = land.parts
-    matches = land.table(years, suits(measure, land.handbook))[parts["history"]].any(axis=1)
-    if measure.soils is not None:
-        matches &= parts["soil"].isin(measure.soils).to_numpy()
-    if isinstance(measure, kinds.LandChange):
-        matches &= parts["strip_width"].to_numpy() == 0
-    reach = matches * cell_cover(name, measure, grid, sources)[parts["cell"]]
-    if not reach.any():
-        given = measure.model_dump(
-            mode="json", include={"zones", "map", "land_uses", "soils", "crops"}, exclude_defaults=True
-        )
-        place = "; ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in given.items())
-        why = ", with a gap for the cover" * isinstance(measure, kinds.CoverCrops)
-        why += ", tilled with those implements" * isinstance(measure, kinds.ReducedTillage)
-        raise sources.error(f"measures.{name}", f"matches no land from {measure.start} on ({place}{why})")
-    reach *= measure.adoption
-    if isinstance(measure, kinds.BufferStrips):
-        lay_strips(land, number, measure, reach, grid.cells["slope_length"].to_numpy())
-    elif isinstance(measure, kinds.Rotation | kinds.Conversion):
-        change_land(land, number, name, measure, reach)
-    else:
-        adopt(land, number, measure, reach)
-    if (most := np.bincount(land.parts["cell"]).max()) > MOST_UNITS:
-        raise sources.error(
-            f"measures.{name}", f"a cell would have {most:,} units; shorten phase_in, or set mesh.units_per_cell"
-        )
 
 
 def _works_ahead(handbook: Handbook) -> bool:

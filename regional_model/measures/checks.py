@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from regional_model.config import measures as kinds
+from regional_model.config.measures import Known
 from regional_model.config.scenario import Scenario
 from regional_model.errors import suggest
 from regional_model.farming.conversions import PLACED_ELSEWHERE
 from regional_model.farming.handbook import Handbook, rotation_fault
+from regional_model.farming.practices import cycle_of
 from regional_model.farming.succession import steps_of
 from regional_model.inputs.sanitation import SHARES
 from regional_model.inputs.sources import Sources
@@ -31,42 +33,44 @@ def check_measure(
     for layer, zones in measure.zones.items():
         known = [*grid.zones[layer]["zone"].to_numpy().tolist(), *grid.zones[layer].attrs.get("outside_region", ())]
         require(f"zones.{layer}", zones, known, "zone of that layer")
-    require("soils", measure.soils, set(grid.soils["soil_class"].to_numpy().tolist()), "soil of the region")
     possible, usual = _land_uses(measure, handbook)
     require("land_uses", measure.land_uses, possible, f"land use that {measure.kind} suits")
     land_uses = measure.land_uses or tuple(usual)
+    names = _known_names(scenario, grid, handbook)
+    for key, given, what in measure.names():
+        require(key, [given], names[what], what.value)
 
-    if isinstance(measure, kinds.Reform):
-        require("crops", measure.crops, handbook.practices, "practice")
     match measure:
-        case kinds.CoverCrops():
-            covers = [practice for practice in handbook.practices if _is_cover(handbook, practice)]
-            require("practice", [measure.practice], covers, "practice that sows and kills a cover")
-        case kinds.ReducedTillage():
-            require("replace", measure.replace, handbook.implements, "implement")
-            require("replace", measure.replace.values(), [*handbook.implements, kinds.NO_TILLAGE], "implement")
         case kinds.PesticideChange():
-            sprayed = _sprayed(scenario)
-            require("uses", measure.uses, scenario.pesticides, "table under [pesticides]")
-            require("substances", measure.substances, {one for _, one in sprayed}, "substance that is sprayed")
-            uses = [scenario.pesticides[key] for key, substance in sprayed if measure.concerns(key, substance)]
+            uses = [scenario.pesticides[key] for key, one in _sprayed(scenario) if measure.concerns(key, one)]
             if not uses:
                 raise sources.error(f"measures.{name}", "there is no table [pesticides.NAME] for it to change")
             # Only the land that is sprayed counts as being under the measure.
             land_uses = measure.land_uses or _all_named([use.land_uses for use in uses]) or land_uses
             measure = measure.model_copy(update={"crops": measure.crops or _all_named([use.crops for use in uses])})
-        case kinds.Sanitation():
-            require("shares", measure.shares, SHARES, "share of the sanitation table")
-        case kinds.Conversion():
-            require("to", [measure.to], handbook.land_uses.keys() - PLACED_ELSEWHERE, "land use that land can take up")
         case kinds.Rotation():
             if name in handbook.rotations:
                 raise sources.error(f"measures.{name}", "the region has a rotation of that name; choose another")
-            require("years", (one for year in measure.cycle for one in year), handbook.practices, "practice")
+            cycle = cycle_of(measure.years)
+            require("years", (one for year in cycle for one in year), handbook.practices, "practice")
             for use in land_uses:
-                if fault := rotation_fault(handbook, measure.cycle, handbook.land_uses[use].plant):
+                if fault := rotation_fault(handbook, cycle, handbook.land_uses[use].plant):
                     raise sources.error(f"measures.{name}.years", f"on {use}, {fault}")
     return measure.model_copy(update={"land_uses": land_uses})
+
+
+def _known_names(scenario: Scenario, grid: Grid, handbook: Handbook) -> dict[Known, Collection[str]]:
+    return {
+        Known.SOIL: set(grid.soils["soil_class"].to_numpy().tolist()),
+        Known.LAND_USE: handbook.land_uses.keys() - PLACED_ELSEWHERE,
+        Known.PRACTICE: handbook.practices,
+        Known.COVER: [practice for practice in handbook.practices if _is_cover(handbook, practice)],
+        Known.IMPLEMENT: handbook.implements,
+        Known.IMPLEMENT_OR_NONE: [*handbook.implements, kinds.NO_TILLAGE],
+        Known.USE: scenario.pesticides,
+        Known.SPRAYED: {substance for _, substance in _sprayed(scenario)},
+        Known.SANITATION_SHARE: SHARES,
+    }
 
 
 def _land_uses(measure: kinds.Measure, handbook: Handbook) -> tuple[list[str], list[str]]:

@@ -11,6 +11,7 @@ from scipy.optimize import nnls
 from regional_model.errors import suggest
 from regional_model.farming.census.tables import ADDS_UP, CensusFiles
 from regional_model.farming.handbook import Handbook, rotation_fault
+from regional_model.farming.practices import cycle_of
 from regional_model.farming.succession import crop_of
 from regional_model.farming.tables import DEFAULTS
 from regional_model.inputs.tables import Table, read_table, respell
@@ -33,7 +34,7 @@ def read_usual(files: CensusFiles, handbook: Handbook) -> dict[str, dict[Cycle, 
     for row, (zone, cycle, share) in enumerate(rows):
         if cycle in usual[zone]:
             raise table.error(row, "rotation", "is listed twice for this zone")
-        if not {OTHER_CEREAL, OTHER_CROP} & set(cycle) and (fault := rotation_fault(handbook, _years(cycle), None)):
+        if not {OTHER_CEREAL, OTHER_CROP} & set(cycle) and (fault := rotation_fault(handbook, cycle_of(cycle), None)):
             raise table.error(row, "rotation", fault)
         usual[zone][cycle] = float(share)
         if (total := sum(usual[zone].values())) > 100 * (1 + ADDS_UP):
@@ -44,17 +45,13 @@ def read_usual(files: CensusFiles, handbook: Handbook) -> dict[str, dict[Cycle, 
 def _cycles(table: Table, handbook: Handbook) -> Iterator[Cycle]:
     crops = [*handbook.practices, OTHER_CEREAL, OTHER_CROP]
     for row, text in enumerate(table.text("rotation", like=handbook.rotations)):
-        years = handbook.rotations.get(text) or [respell(year, crops) for year in _years(tuple(text.split("-")))]
+        years = handbook.rotations.get(text) or [respell(year, crops) for year in cycle_of(text.split("-"))]
         blanks = [year for year in years if year in ([OTHER_CEREAL], [OTHER_CROP])]
         for name in (name for year in years if year not in blanks for name in year if name not in handbook.practices):
             raise table.error(row, "rotation", f"has the unknown crop {name!r}; {suggest(name, handbook.practices)}")
         if len(years) > LONGEST_CYCLE or len(blanks) > MOST_BLANKS:
             raise table.error(row, "rotation", f"expected at most {LONGEST_CYCLE} years, {MOST_BLANKS} of them other_")
         yield tuple("+".join(year) for year in years)
-
-
-def _years(cycle: Cycle) -> list[list[str]]:
-    return [[name.strip() for name in year.split("+")] for year in cycle]
 
 
 def _canonical(cycle: Cycle) -> Cycle:
@@ -82,7 +79,7 @@ class RotationFitter:
         others = [cycle for cycle in self._spell_out(self._common, shares) if cycle not in known]
         others += self._complete([*known, *others], shares)
         cycles, prior = [*known, *others], np.array(list(known.values())) / sum(known.values())
-        grown = [[crop_of(year) for year in _years(cycle)] for cycle in cycles]
+        grown = [[crop_of(year) for year in cycle_of(cycle)] for cycle in cycles]
         content = np.array([[crops.count(crop) / len(crops) for crops in grown] for crop in shares.index])
         # Departures from the usual weights count as in a chi-square. One row for all others keeps them few.
         stiffness = LEAVING_USUAL / np.sqrt(prior)
@@ -93,12 +90,12 @@ class RotationFitter:
         weights, _ = nnls(matrix, wanted, maxiter=100 * len(cycles))
         weights[weights < 1e-6] = 0.0
         chosen = {cycle: weight / weights.sum() for cycle, weight in zip(cycles, weights, strict=True) if weight}
-        self._handbook.rotations.update({"-".join(cycle): _years(cycle) for cycle in chosen})
+        self._handbook.rotations.update({"-".join(cycle): cycle_of(cycle) for cycle in chosen})
         return {"-".join(cycle): weight for cycle, weight in chosen.items()}
 
     def _spell_out(self, usual: Mapping[Cycle, float], shares: pd.Series) -> dict[Cycle, float]:
         """The rotations whose crops are all grown, with each `other_` as every crop that it may stand for."""
-        named = {crop_of(year) for cycle in usual for year in _years(cycle)}
+        named = {crop_of(year) for cycle in usual for year in cycle_of(cycle)}
         unnamed = shares[[crop not in named and self._sows(crop) for crop in shares.index]]
         is_cereal = unnamed.index.isin(CEREALS)
         choices = {OTHER_CEREAL: unnamed[is_cereal], OTHER_CROP: unnamed[~is_cereal]}
@@ -106,7 +103,7 @@ class RotationFitter:
         for cycle, share in usual.items():
             options = [dict(choices[y] / choices[y].sum()) if y in choices else {y: 1.0} for y in cycle]
             for years in product(*options):
-                if share and all(crop_of(year) in shares for year in _years(years)) and self._is_possible(years):
+                if share and all(crop_of(year) in shares for year in cycle_of(years)) and self._is_possible(years):
                     spelled[_canonical(years)] += share * np.prod([o[y] for o, y in zip(options, years, strict=True)])
         return spelled
 
@@ -115,7 +112,7 @@ class RotationFitter:
         main, sown = str(shares.idxmax()), [crop for crop in shares.index if self._sows(crop)]
         pairs = [cycle for crop in sown if crop != main for cycle in ((crop, main), (crop, main, main))]
         added = [_canonical(cycle) for cycle in pairs if main in sown and self._is_possible(cycle)]
-        present = {crop_of(year) for cycle in (*cycles, *added) for year in _years(cycle)}
+        present = {crop_of(year) for cycle in (*cycles, *added) for year in cycle_of(cycle)}
         return [cycle for cycle in added if cycle not in cycles] + [(c,) for c in shares.index if c not in present]
 
     def _sows(self, crop: str) -> bool:
@@ -123,7 +120,7 @@ class RotationFitter:
 
     def _is_possible(self, cycle: Cycle) -> bool:
         if cycle not in self._possible:
-            self._possible[cycle] = rotation_fault(self._handbook, _years(cycle), None) is None
+            self._possible[cycle] = rotation_fault(self._handbook, cycle_of(cycle), None) is None
         return self._possible[cycle]
 
 
