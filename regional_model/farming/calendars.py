@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache, partial
-from itertools import chain
+from itertools import chain, cycle, pairwise
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from regional_model.config.measures import NitrogenCap, Reform
 from regional_model.farming.census.doses import Doses
 from regional_model.farming.handbook import Handbook
 from regional_model.farming.histories import History
-from regional_model.farming.operations import make_operations
+from regional_model.farming.operations import BLANK, make_operations
 from regional_model.farming.practices import Step
 from regional_model.farming.reforms import CropYear, InForce, turn_of
 from regional_model.farming.succession import Day, Spell, bare_from, crop_of, day_of, standing_before
@@ -28,7 +28,7 @@ Practices = tuple[str, ...]
 Forces = tuple[InForce, ...]
 Holding = tuple[History, int, Sequence[int]]  # with its census zone, and the year in which it takes up each reform
 
-END: Work = np.array([(NEVER, *[0] * (len(OPERATION) - 1))], OPERATION).tobytes()
+END: Work = np.array([tuple((BLANK | {"day": NEVER}).values())], OPERATION).tobytes()
 
 
 class Calendars:
@@ -49,7 +49,8 @@ class Calendars:
         kept = lru_cache(KEPT_YEARS)
         self._work, self._undated = kept(self._make_work), kept(self._make_undated)
         self._taken_over, self._mean_manure = kept(partial(_take_over, handbook)), kept(self._rotation_manure)
-        self._bare_from, self._standing_before = (kept(partial(one, handbook)) for one in (bare_from, standing_before))
+        self._bare_from = kept(partial(bare_from, handbook))
+        self._standing_before = kept(partial(standing_before, handbook))
         self._left_standing: dict[tuple[str, ...], str | None] = {}
 
     def of(self, history: History, census_zone: int = -1, since: Sequence[int] = ()) -> np.ndarray:
@@ -61,7 +62,7 @@ class Calendars:
         crop_years = {n: [*self._crop_years(*holdings[n]), END] for n in by_zone}
         table, rows = _tabulate(list(chain.from_iterable(crop_years[n] for n in range(len(holdings)))))
         days, actions = table["day"].copy(), table["action"].copy()
-        is_end = days[rows] == NEVER
+        is_end = days[rows] == NEVER  # the ends before a row count the calendars before its own
         rows = rows[np.argsort(2 * NEVER * (np.cumsum(is_end) - is_end) + days[rows], kind="stable")]
         rows = rows[_is_in_run(days[rows], actions[rows], _day_number(self._first_day))]
         operations = table.view(RAW).take(rows).view(OPERATION)
@@ -71,19 +72,21 @@ class Calendars:
     def _crop_years(self, history: History, census_zone: int, since: Sequence[int]) -> Iterator[Work]:
         first_year, first_reform = self._first_day.year, min(since, default=NEVER)
         before, earlier = history.spell_in(first_year), b""
-        counted = self._doses.land_uses if self._doses else ()
-        for year in self._years:
-            spell = history.spell_in(max(year, first_year))
-            practices = tuple(spell.practices(self._handbook, year))
-            zone = census_zone if spell.land_use in counted else -1
-            work = usual = self._work(practices, year, zone)
-            if year >= first_reform and (forces := self._in_force(spell, year, zone, since)):
-                work = self._work(practices, year, zone, forces, self._bare_from(before, year))
-            if spell != before or spell.is_recorded:
-                plants = self._standing(before, year), self._expected(spell, year)
-                work, usual = (self._taken_over(earlier, one, *plants, year) for one in (work, usual))
-            yield work
-            before, earlier = spell, usual  # a dose that a reform puts off must not hold up the new crop
+        changes = [year for year in history.years if first_year < year < self._years.stop]
+        for first, end in pairwise([self._years.start, *changes, self._years.stop]):
+            spell, years = history.spell_in(max(first, first_year)), range(first, end)
+            zone = census_zone if self._doses and spell.land_use in self._doses.land_uses else -1
+            is_recorded, length = spell.is_recorded, len(self._handbook.rotations.get(spell.rotation, [[]]))
+            turn = [tuple(spell.practices(self._handbook, year)) for year in years[:length]]
+            for year, practices in zip(years, cycle(turn)):
+                work = usual = self._work(practices, year, zone)
+                if year >= first_reform and (forces := self._in_force(spell, year, zone, since)):
+                    work = self._work(practices, year, zone, forces, self._bare_from(before, year))
+                if is_recorded or spell != before:
+                    plants = self._standing(before, year), self._expected(spell, year)
+                    work, usual = (self._taken_over(earlier, one, *plants, year) for one in (work, usual))
+                yield work
+                before, earlier = spell, usual  # a dose that a reform puts off must not hold up the new crop
 
     def _in_force(self, spell: Spell, year: int, zone: int, since: Sequence[int]) -> Forces:
         forces: Forces = ()
@@ -136,8 +139,8 @@ class Calendars:
 
     def _rotation_manure(self, rotation: str, census_year: int, zone: int, forces: Forces) -> float:
         """kg/ha of N a year, in manure and excreta."""
-        cycle = [self._crop_year(year, census_year, zone, forces, None) for year in self._handbook.rotations[rotation]]
-        return sum(year.nitrogen("manure excreta") for year in cycle) / len(cycle)
+        years = [self._crop_year(year, census_year, zone, forces, None) for year in self._handbook.rotations[rotation]]
+        return sum(year.nitrogen("manure excreta") for year in years) / len(years)
 
     def _expected(self, spell: Spell, year: int) -> str | None:
         """The plant that a crop year needs to find."""

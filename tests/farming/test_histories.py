@@ -96,6 +96,16 @@ def test_grass_is_killed_before_the_first_crop_and_sown_after_the_last():
     assert work(maize, grass)[-2:] == [("2003-09-24", "HARVEST"), ("2004-01-01", "SOW")]
 
 
+def test_a_calendar_does_not_depend_on_those_that_are_made_with_it():
+    spells = [Spell("cropland", "beet_wheat_barley", n) for n in range(3)] + [Spell("grassland", "meadow", 0)]
+    histories = [History(1, (0, 2004), (old, new)) for old in spells for new in (*spells, Spell("sealed", "", 0))]
+    histories.insert(3, History(1, (0,), (Spell("sealed", "", 0),)))
+    book, span = handbook(), (datetime.date(2001, 1, 1), datetime.date(2005, 1, 1))
+    operations, starts = Calendars(book, *span).end_to_end([(history, -1, ()) for history in histories])
+    alone = [Calendars(book, *span).of(history).tobytes() for history in histories]
+    assert [calendar.tobytes() for calendar in np.split(operations, starts[1:])] == alone
+
+
 def change(estate, rows):
     estate.text("changes.csv", f"zone,year,last_year,from,to,share\n{rows}")
     estate.config["land_use_changes"] = {"table": "changes.csv", "zones": "sides"}

@@ -32,7 +32,7 @@ class Doses:
             elif (dose := step.get("dose")) is None:
                 steps.append(step)
             else:
-                if (key := (dose, step.get("with", dose))) not in mixtures:
+                if (key := (dose, str(step.get("with", dose)))) not in mixtures:
                     mixtures[key] = self._mixture(*key, place, column)
                 if mixtures[key]:
                     steps.append(step | {"mixture": mixtures[key]})
