@@ -15,7 +15,8 @@ from regional_model.errors import suggest
 
 Spread = Literal["mineral", "manure", "all"]
 NO_TILLAGE, STRIP = "none", "buffer_strip"
-M, T = TypeVar("M", bound="type[Measure]"), TypeVar("T")
+M = TypeVar("M", bound="type[Measure]")
+T = TypeVar("T")
 Several = Annotated[tuple[T, ...], Field(min_length=1)]
 
 
