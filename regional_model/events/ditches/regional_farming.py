@@ -33,7 +33,7 @@ def farming_of(
     tillage, sprays = defaultdict(list), defaultdict(list)
     for date, step in steps:
         if step["operation"] == "till" and first <= date <= last:
-            depth = float(handbook.implements[step["with"]]["depth"])
+            depth = (handbook.implements[step["with"]] | step)["depth"]
             tillage["plough" if depth >= PLOUGH else "tine" if depth > ROTAVATOR else "rotavator"].append(date)
     for spray in Spraying(handbook, uses, [], first).of(history, [], years):
         if (date := EPOCH + datetime.timedelta(spray.day)) <= last:
