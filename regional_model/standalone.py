@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any, Protocol
 
+import numpy as np
+
 from regional_model.config.options import check_plot
 from regional_model.errors import InputError
 from regional_model.inputs.sources import Sources
@@ -45,3 +47,13 @@ def describe_run(
 def without_options(error: InputError) -> str:
     """The message of a region's timeline, less the options that these commands lack."""
     return str(error).replace(" (or --start)", "").replace(" (or --end)", "")
+
+
+def time_coordinate(times: np.ndarray) -> tuple[str, np.ndarray, dict[str, str]]:
+    return "time", times, {"standard_name": "time", "axis": "T"}
+
+
+def opening_term(budget: str, unit: str, description: str | None = None) -> dict[str, str]:
+    """The attributes of a budget's storage before the first step."""
+    description = description or f"all {budget} stored at the start"
+    return {"units": unit, "long_name": description, "budget": budget, "role": "initial"}

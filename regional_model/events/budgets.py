@@ -1,10 +1,17 @@
-"""The check of every budget that a dataset's attributes declare."""
+"""The attributes that declare a dataset's budgets, and their check."""
 
 import numpy as np
 import xarray as xr
 
 from regional_model.engine.tiles import ROUNDING
 from regional_model.errors import BudgetError
+from regional_model.kernels.variables.declaration import Variable
+from regional_model.store.run import result_attributes
+
+
+def term_attributes(result: Variable, budget: str) -> dict[str, str]:
+    """A result that has a role is a term of this budget."""
+    return result_attributes(result) | ({"budget": budget, "role": result.role} if result.role else {})
 
 
 def close_budgets(results: xr.Dataset, tolerance: float) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """The built-in substances, with a file's own on top."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -34,6 +34,11 @@ def substances() -> xr.Dataset:
     """The built-in substances, with the source of each and its GUS index, by `substance`."""
     table = tabulate({name: Substance(**keys) for name, (keys, _) in _built_in().items()})
     return table.assign(source=("substance", [source for _, source in _built_in().values()]))
+
+
+def substance_names(described: Iterable[str]) -> list[str]:
+    """The built-in ones, and then a file's own."""
+    return [*_built_in(), *described]
 
 
 def gus(koc: float, soil_half_life: float) -> float:

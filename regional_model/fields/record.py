@@ -12,6 +12,7 @@ from regional_model.engine.timeline import Timeline, step_edges
 from regional_model.fields.variables import Output
 from regional_model.kernels.variables.pesticides import PESTICIDE_RESULTS, budgets_with
 from regional_model.kernels.variables.results import RESULTS
+from regional_model.standalone import time_coordinate
 from regional_model.store.run import OPENING, opening_attributes, result_attributes, substance_coordinate
 
 BY_DAY = ("time", "treatment")
@@ -52,7 +53,7 @@ def record(tiles: Tiles, timeline: Timeline, treatments: Sequence[str], outputs:
     for budget in budgets_with(substances):
         stored = budget_total(opening, budget, "storage")
         results[OPENING[budget][0]] = ("treatment", "substance")[: stored.ndim], stored, opening_attributes(budget)
-    time = ("time", dates, {"standard_name": "time", "axis": "T"})
+    time = time_coordinate(dates)
     return results.assign_coords(time=time, treatment=np.array(treatments, object))
 
 

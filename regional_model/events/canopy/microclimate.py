@@ -1,7 +1,5 @@
 """From a file's crop, soil and weather to the simulated steps of the energy balance."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import xarray as xr
 
@@ -11,9 +9,9 @@ from regional_model.inputs.sources import Sources
 from regional_model.kernels.canopy.microclimate import AGREED, run_microclimate
 from regional_model.kernels.canopy.soil import HEAT_LAYERS
 from regional_model.kernels.canopy.variables import CANOPY_RESULTS, CANOPY_STEP, HEAT_LAYER, Stand
-from regional_model.kernels.variables.declaration import Variable
 from regional_model.kernels.weather import air_pressure
-from regional_model.store.run import OPENING, opening_attributes, result_attributes
+from regional_model.standalone import opening_term, time_coordinate
+from regional_model.store.run import result_attributes
 
 DISPLACEMENT, ROUGHNESS = 2 / 3, 0.123  # shares of a crop's height (FAO-56, box 4)
 AS_READ = ("air_temperature", "vapour_pressure", "wind_speed", "global_radiation", "precipitation", "radiation")
@@ -48,10 +46,11 @@ def prepare_steps(settings: CanopyFile, weather: xr.Dataset, sources: Sources) -
 def simulate_microclimate(steps: np.ndarray, stand: Stand, times: np.ndarray, sources: Sources) -> xr.Dataset:
     """Fill `steps`, and return them as results."""
     run_microclimate(steps, stand, np.zeros(HEAT_LAYERS, HEAT_LAYER))
-    time = ("time", times.astype("datetime64[ns]"), {"standard_name": "time", "axis": "T"})
-    results = xr.Dataset(as_variables(steps[1:], CANOPY_RESULTS, "time"), {"time": time})
-    opening = opening_attributes("water") | {"long_name": "all water stored before the first step"}
-    results[OPENING["water"][0]] = (), steps["soil_water"][0], opening
+    time = time_coordinate(times.astype("datetime64[ns]"))
+    variables = {one.name: ("time", steps[one.name][1:].copy(), result_attributes(one)) for one in CANOPY_RESULTS}
+    results = xr.Dataset(variables, {"time": time})
+    opening = opening_term("water", "mm", "all water stored before the first step")
+    results["initial_water"] = (), steps["soil_water"][0], opening
 
     if (dried := (results["dry_layer"] >= stand.depth) | (results["soil_moisture"] <= stand.dry_moisture)).any():
         raise sources.error("soil", f"dries out at {first_time(dried)}; check its depth and moistures, and the rain")
@@ -67,10 +66,6 @@ def simulate_microclimate(steps: np.ndarray, stand: Stand, times: np.ndarray, so
     note_steps(results["stability"] > stand.most_stable - AGREED, sentence, sources)
     note_steps(results["leaf_temperature"] < 0, "Nothing freezes, though the leaves are below 0 degC", sources)
     return results
-
-
-def as_variables(records: np.ndarray, variables: Iterable[Variable], *dimensions: str) -> dict[str, xr.Variable]:
-    return {one.name: xr.Variable(dimensions, records[one.name].copy(), result_attributes(one)) for one in variables}
 
 
 def _surface(settings: CanopyFile, weather: xr.Dataset, sources: Sources) -> dict[str, xr.DataArray]:

@@ -9,12 +9,13 @@ import xarray as xr
 
 from regional_model.config.canopy import CanopyFile, CanopyProcesses
 from regional_model.config.pesticides import Substance
-from regional_model.events.canopy.microclimate import as_variables
+from regional_model.events.budgets import term_attributes
 from regional_model.events.canopy.weather import DAY, air_column
 from regional_model.farming.substances import resolve_substances
 from regional_model.inputs.sources import Sources
 from regional_model.kernels.canopy.deposit import run_deposit
 from regional_model.kernels.canopy.variables import DEPOSIT_RESULTS, DEPOSIT_STEP, SPRAY, Compound
+from regional_model.standalone import opening_term
 
 OF_LEAVES = {"like", "foliar_half_life", *Compound._fields}  # the keys of a substance that this model honours
 
@@ -65,15 +66,10 @@ def simulate_deposits(
     for fate, (name, substance) in zip(fates, substances.items(), strict=True):
         fate["air_concentration"] = weather.get(air_column(name).name, 0.0)
         run_deposit(steps, float(weather.step), _compound(substance, processes), sprays[name], fate)
-    results = xr.Dataset(as_variables(fates.T, DEPOSIT_RESULTS, "time", "substance"), {"substance": list(substances)})
-    for term in DEPOSIT_RESULTS:
-        results[term.name].attrs |= {"budget": "pesticide", "role": term.role} if term.role else {}
-    opening = {
-        "units": "g ha-1",
-        "long_name": "deposit before the first step",
-        "budget": "pesticide",
-        "role": "initial",
-    }
+    results = xr.Dataset(coords={"substance": list(substances)})
+    for one in DEPOSIT_RESULTS:
+        results[one.name] = ("time", "substance"), fates[one.name].T.copy(), term_attributes(one, "pesticide")
+    opening = opening_term("pesticide", "g ha-1", "deposit before the first step")
     return results.assign(initial_pesticide=("substance", np.zeros(len(substances)), opening))
 
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from regional_model.events.budgets import term_attributes
 from regional_model.events.ditches.catchment import Catchment
 from regional_model.events.ditches.fields import FieldModel
 from regional_model.events.ditches.passage import Passage
 from regional_model.events.ditches.shares import Loads, trace_loads
 from regional_model.kernels.ditches.variables import PESTICIDE_RESULTS, SURFACE_RESULTS, WATER_RESULTS
-from regional_model.kernels.variables.declaration import Variable
+from regional_model.standalone import opening_term, time_coordinate
 from regional_model.store.run import result_attributes
 
 LEAST_DISCHARGE = 1e-7  # m3/s, a few drops: less has no concentration worth the name
@@ -67,7 +68,7 @@ class Results:
         return np.hstack([discharge, 1e3 * flow[:, 1:] / np.where(discharge >= LEAST_DISCHARGE, flow[:, :1], np.nan)])
 
     def groups(self, order: Sequence[int]) -> dict[str, xr.Dataset]:
-        time = ("time", self._clock.times[:-1], {"standard_name": "time", "axis": "T"})
+        time = time_coordinate(self._clock.times[:-1])
         substances = {"substance": np.array(self._catchment.substances, str)}
         groups = {
             "": self._root().assign_coords(time=time),
@@ -91,9 +92,10 @@ class Results:
                     self._outlet[:, part] if variable.name.endswith("outflow") else self._whole[budget][..., number]
                 )
                 if not variable.name.endswith("inflow"):
-                    root[variable.name] = dimensions, values * scale / area, _term(replace(variable, unit=unit), budget)
+                    described = term_attributes(replace(variable, unit=unit), budget)
+                    root[variable.name] = dimensions, values * scale / area, described
             initial = self._initial.sum(axis=0)[part] * scale / area
-            root[f"initial_{budget}"] = dimensions[1:], initial, _opening(unit, budget)
+            root[f"initial_{budget}"] = dimensions[1:], initial, opening_term(budget, unit)
         return root
 
     def _hydrographs(self) -> xr.Dataset:
@@ -107,12 +109,12 @@ class Results:
             each, part = (("element",), 0) if budget == "water" else (("substance", "element"), slice(1, None))
             for number, variable in enumerate(variables):
                 values = np.moveaxis(self._daily[budget][..., number], 0, -1)
-                described = _term(variable, budget)
+                described = term_attributes(variable, budget)
                 described["cell_methods"] = (
                     described["cell_methods"].replace("time", "day").replace("area: mean", "area: sum")
                 )
                 budgets[variable.name] = ("day", *each), values, described
-            budgets[f"initial_{budget}"] = each, self._initial.T[part], _opening(variables[0].unit, budget)
+            budgets[f"initial_{budget}"] = each, self._initial.T[part], opening_term(budget, variables[0].unit)
         return budgets
 
     def _elements(self, order: Sequence[int]) -> xr.Dataset:
@@ -159,11 +161,3 @@ class Results:
 
     def _days(self) -> np.ndarray:
         return self._clock.days.astype("datetime64[s]")
-
-
-def _term(variable: Variable, budget: str) -> dict[str, str]:
-    return result_attributes(variable) | ({"budget": budget, "role": variable.role} if variable.role else {})
-
-
-def _opening(unit: str, budget: str) -> dict[str, str]:
-    return {"units": unit, "long_name": f"all {budget} stored at the start", "budget": budget, "role": "initial"}

@@ -19,11 +19,8 @@ from regional_model.kernels.variables.declaration import Variable
 RAIN = Variable("precipitation", "mm", "rain of the row", high=500)
 PET = Variable("pet", "mm", "potential evapotranspiration of the row", high=25)
 ENERGY_STEP = 300  # s: the regression of crusts was fitted to such intensities
-OPENING_RAIN, OPENING_HOURS, HEAT = (
-    30.0,
-    36,
-    25.0,
-)  # mm that wake autumn's seeds, and degC that end spring (section 4.3)
+OPENING_RAIN, OPENING_HOURS = 30.0, 36  # mm within so many hours that wake autumn's seeds (section 4.3)
+HEAT = 25.0  # degC, above which two days end spring
 MOST_DAYS = 36_525
 
 

@@ -10,7 +10,7 @@ import xarray as xr
 from regional_model.config.base import validate
 from regional_model.config.drain import DrainFile, FieldApplication
 from regional_model.errors import InputError, suggest
-from regional_model.farming.substances import substances as built_in_substances
+from regional_model.farming.substances import substance_names
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import read_table, respell
 from regional_model.kernels.drain.variables import SPRAY
@@ -24,12 +24,11 @@ def read_applications(settings: DrainFile, sources: Sources) -> dict[str, FieldA
     if settings.application_table is None:
         return found
     path = sources.find(settings.application_table, "application_table")
-    known = [*built_in_substances()["substance"].to_numpy().tolist(), *settings.substances]
     table = read_table(path, ["time", "substance", "dose"], ["field", *SHARES, "note"])
     if not len(table):
         sources.assume(f"{settings.application_table} has no rows, and adds no application.")
     columns = {"time": table.times("time", sources.date_order).tolist()}
-    columns["substance"] = table.text("substance", like=known)
+    columns["substance"] = table.text("substance", like=substance_names(settings.substances))
     columns["dose"] = table.numbers("dose").tolist()
     shares = {key: table.numbers(key, missing=True).tolist() for key in SHARES}
     for row, field in enumerate(table.text("field", missing=True)):

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from regional_model.events.budgets import term_attributes
 from regional_model.events.drain.weather import FLOWS, RAIN, simulates_water
 from regional_model.events.pet import HOUR
 from regional_model.kernels.drain.season import simulate_field
 from regional_model.kernels.drain.variables import FORCING, PESTICIDE_RESULTS, WATER_RESULTS
 from regional_model.kernels.variables.declaration import Variable
+from regional_model.standalone import opening_term, time_coordinate
 from regional_model.store.run import result_attributes
 
 LEAST_FLOW = 1e-6  # mm/h, 10 ml from a hectare: less has no concentration worth the name
@@ -52,7 +54,7 @@ def simulate(setting: Setting) -> xr.Dataset:
             fields, n, solutes[n], setting.yields, sprays, forcing, *clock, with_water, water[n], pesticides[n]
         )
 
-    time = ("time", weather["time"].to_numpy()[starts], {"standard_name": "time", "axis": "T"})
+    time = time_coordinate(weather["time"].to_numpy()[starts])
     results = xr.Dataset(coords={"time": time, "field": np.array(setting.field_names, str)})
     period_hours = hours * np.diff(starts, append=len(forcing))
     results["hours"] = "time", period_hours, {"units": "h", "long_name": "length of the period"}
@@ -79,11 +81,9 @@ def _add_budget(
 ) -> None:
     """`values` has the dimensions in reverse, with the results before the time."""
     for number, variable in enumerate(variables):
-        term = {"budget": budget, "role": variable.role} if variable.role else {}
-        results[variable.name] = dimensions, values[..., number, :].T, result_attributes(variable) | term
+        results[variable.name] = dimensions, values[..., number, :].T, term_attributes(variable, budget)
     stored = np.sum([opening[variable.name].T for variable in variables if variable.role == "storage"], axis=0)
-    described = {"units": variables[0].unit, "long_name": f"all {budget} stored at the start"}
-    results[f"initial_{budget}"] = dimensions[1:], stored, described | {"budget": budget, "role": "initial"}
+    results[f"initial_{budget}"] = dimensions[1:], stored, opening_term(budget, variables[0].unit)
 
 
 def _add_given(results: xr.Dataset, setting: Setting) -> dict[str, str]:

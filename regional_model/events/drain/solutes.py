@@ -8,7 +8,7 @@ import numpy as np
 from regional_model.config.pesticides import STABLE, Substance
 from regional_model.errors import suggest
 from regional_model.events.drain.fields import BY_SUBSTANCE, Plot
-from regional_model.farming.substances import substances as built_in_substances
+from regional_model.farming.substances import substance_names
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import name_key
 from regional_model.kernels.drain.silasol import retardation
@@ -30,7 +30,7 @@ def solute_records(
     plots: list[Plot], substances: Mapping[str, Substance], described: Mapping[str, Substance], sources: Sources
 ) -> np.ndarray:
     """SOLUTE records by field and substance. `described` are the file's own tables [substances.NAME]."""
-    known = [*built_in_substances()["substance"].to_numpy().tolist(), *described]
+    known = substance_names(described)
     # A table's headings lose their capitals, so names are also matched without them.
     spellings = {name_key(name): name for name in known} | {name: name for name in known}
     given = [{key: _by_substance(plot, key, spellings) for key in BY_SUBSTANCE} for plot in plots]
@@ -41,7 +41,7 @@ def solute_records(
             for plot, own in zip(plots, given, strict=True)
         ]
         column["decay"] = [math.log(2) / 24 / own["half_life"].get(name, one.soil_half_life) for own in given]
-        column["foliar_loss"] = (math.log(2) / one.foliar_half_life + one.penetration) / 24
+        column["foliar_loss"] = (one.decay("foliar") + one.penetration) / 24
         column["wash_off"], column["instant_loss"] = one.wash_off, one.instant_loss
         for key, replaced in BY_SUBSTANCE.items():
             if replaced in described.get(name, Substance()).model_fields_set and any(name in own[key] for own in given):
