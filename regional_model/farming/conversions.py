@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from regional_model.errors import InputError, suggest
+from regional_model.errors import suggest
 from regional_model.farming.handbook import Handbook
 from regional_model.inputs.tables import read_table
 from regional_model.inputs.zoning import Zoning
@@ -17,8 +17,7 @@ PLACED_ELSEWHERE = ("households", "buffer_strip")
 class Conversions:
     def __init__(self, path: Path, handbook: Handbook, zoning: Zoning) -> None:
         self.table = table = read_table(path, ["year", "from", "to", "share"], ["zone", "last_year", "note"])
-        if not len(table):
-            raise InputError(f"{path}: has no rows; expected one for each change")
+        table.require_rows("change")
         first = table.years("year")
         uses = {column: table.text(column, like=handbook.land_uses) for column in ("from", "to")}
         rows = pd.DataFrame({"zone": zoning.read(table), **uses})

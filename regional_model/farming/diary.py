@@ -5,7 +5,6 @@ from collections.abc import Collection
 from pathlib import Path
 
 from regional_model.config.base import DateOrder
-from regional_model.errors import InputError
 from regional_model.farming.handbook import ANNUALS, Handbook, sequence_faults
 from regional_model.farming.practices import RANGES, Step, read_steps
 from regional_model.inputs.tables import read_table
@@ -23,8 +22,7 @@ def read_diary(
 ) -> list[tuple[datetime.date, Step]]:
     """A treatment's operations by date, and within a day in the table's order. `standing` grows at the start."""
     table = read_table(path, ["date", "operation"], ["treatment", "with", *RANGES, "note"])
-    if not len(table):
-        raise InputError(f"{path}: has no rows; expected one for each operation")
+    table.require_rows("operation")
     dates = table.dates("date", date_order).tolist()
     steps = read_steps(table, handbook.crops.keys() - {"bare_soil"}, handbook.implements, handbook.fertilisers)
     rows = sorted(rows_of(table, treatment, treatments), key=lambda row: dates[row])

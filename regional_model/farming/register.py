@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from regional_model.errors import InputError, suggest
+from regional_model.errors import suggest
 from regional_model.farming.conversions import PLACED_ELSEWHERE
 from regional_model.farming.handbook import Handbook, sequence_faults
 from regional_model.farming.histories import History
@@ -33,11 +33,9 @@ class Register:
     def __init__(self, path: Path, years: Sequence[int], handbook: Handbook) -> None:
         self.path, self.years, self._handbook = path, list(years), handbook
         table = read_table(path, ("code", "land_use", "crop"), ("note",))
-        if not len(table):
-            raise InputError(f"{path}: has no rows; expected one for each code of the parcels")
+        table.require_rows("code of the parcels")
         self.codes = [code(text) for text in table.text("code")]
-        for row in np.flatnonzero(pd.Index(self.codes).duplicated()).tolist():
-            raise table.error(row, "code", "is listed twice")
+        table.require_distinct("code", self.codes)
         rows = enumerate(zip(table.text("land_use", missing=True), table.text("crop", missing=True), strict=True))
         meanings = [self._entry(table, row, use, crop) if use or crop else None for row, (use, crop) in rows]
         self.entries = sorted({entry for entry in meanings if entry is not None})

@@ -40,11 +40,10 @@ class NamedTable:
         numbers = {n.name: table.numbers(n.name, n.low, n.high, missing=True, unit=n.unit) for n in self.numbers}
         words = {column: table.text(column, missing=True, like=known) for column, known in self.choices.items()}
         names = table.text("name", like=rows)
+        table.require_distinct("name", names)
         for index, (name, like) in enumerate(
             zip(names, table.text("like", missing=True, like=[*rows, *names]), strict=True)
         ):
-            if name in names[:index]:
-                raise table.error(index, "name", "is listed twice")
             if like and like not in rows:
                 raise table.error(index, "like", f"is unknown; {suggest(like, rows)}")
             row = dict(rows.get(like or name, {}))

@@ -43,8 +43,7 @@ def read_lakes(file: LakeFile, sources: Sources) -> list[Described]:
         return [Described(file.name, file.lake, f"{sources.config_file}, [lake]")]
     keys = [key for key in Lake.model_fields if key != "monthly_inflow"]
     table = read_table(sources.find(file.lakes, "lakes"), ["name"], [*keys, "note"])
-    if not len(table):
-        raise InputError(f"{table.path}: has no rows; expected one for each lake")
+    table.require_rows("lake")
     return describe_lakes(table, keys, file.lake)
 
 
@@ -68,8 +67,7 @@ def read_daily(section: Daily, names: Collection[str], sources: Sources) -> dict
             raise sources.error(f"daily.{part}.{name}", f"unknown column; {suggest(name, valid)}")
     optional = None if section.columns else [*known[1:], "note"]
     table = read_table(sources.find(section.file, "daily.file"), ["date"], optional, section.columns)
-    if not len(table):
-        raise InputError(f"{table.path}: has no rows; expected one for each day")
+    table.require_rows("day")
     values = pd.DataFrame(index=pd.DatetimeIndex(table.dates("date", sources.date_order)))
     for name, (unit, low, high, _, _) in DAILY_COLUMNS.items():
         if table.has(name):
@@ -79,9 +77,7 @@ def read_daily(section: Daily, names: Collection[str], sources: Sources) -> dict
         if len(names) > 1 and (own := [name for name in OF_ONE_LAKE if name in values]):
             raise InputError(f"{table.path}: has {own[0]} but no column lake, to say which of {len(names)} it is for")
         return dict.fromkeys(names, _days(values, table, np.arange(len(table))))
-    rows = pd.Series(range(len(table))).groupby(table.text("lake", like=names)).indices
-    for name in rows.keys() - set(names):
-        raise table.error(int(rows[name][0]), "lake", f"is unknown; {suggest(name, names)}")
+    rows = pd.Series(range(len(table))).groupby(table.choices("lake", names)).indices
     for name in sorted(set(names) - rows.keys()):
         raise InputError(f"{table.path}: has no rows for the lake {name!r}")
     return {name: _days(values, table, rows[name]) for name in names}

@@ -53,8 +53,7 @@ def _plot(name: str, common: dict[str, Any], own: dict[str, Any], place: str) ->
 def _from_table(name: str, common: dict[str, Any], sources: Sources) -> list[Plot]:
     """A column such as retardation.isoproturon holds one substance's value."""
     table = read_table(sources.find(name, "field_table"), ["name"])
-    if not len(table):
-        raise InputError(f"{table.path}: has no rows; expected one for each field")
+    table.require_rows("field")
     columns = [column for column in table.columns if column != "name" and not is_note(column)]
     for column in columns:
         key, _, substance = column.partition(".")
@@ -62,17 +61,16 @@ def _from_table(name: str, common: dict[str, Any], sources: Sources) -> list[Plo
             valid = [*NUMBERS, *(f"{key}.{substance or 'SUBSTANCE'}" for key in BY_SUBSTANCE)]
             raise InputError(f"{table.path}: unknown column {column!r}; {suggest(column, valid)}")
     numbers = {column: table.numbers(column, missing=True).tolist() for column in columns}
-    plots: dict[str, Plot] = {}
-    for row, field in enumerate(table.text("name")):
-        if field in plots:
-            raise table.error(row, "name", "is listed twice")
+    names, plots = table.text("name"), []
+    table.require_distinct("name", names)
+    for row, field in enumerate(names):
         own: dict[str, Any] = {key: {} for key in BY_SUBSTANCE}
         for column, cells in numbers.items():
             key, _, substance = column.partition(".")
             if not math.isnan(cells[row]):
                 (own[key] if substance else own)[substance or key] = cells[row]
-        plots[field] = _plot(field, common, own, f"{table.place(row)} ({field})")
-    return list(plots.values())
+        plots.append(_plot(field, common, own, f"{table.place(row)} ({field})"))
+    return plots
 
 
 def field_records(plots: list[Plot], steps: Steps, with_water: bool) -> np.ndarray:

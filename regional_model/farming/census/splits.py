@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from regional_model.errors import suggest
 from regional_model.farming.census.tables import ADDS_UP, CensusFiles
 from regional_model.farming.handbook import Handbook
 from regional_model.farming.operations import content
@@ -21,11 +20,8 @@ def read_splits(files: CensusFiles, crops: Collection[str]) -> Splits:
     if (table := files.open("splits", ["crop", "dose", "month", "day", "share"], ["year"])) is None:
         return {}
     splits: Splits = defaultdict(list)
-    kinds = list(zip(table.text("crop", like=crops), table.text("dose", like=SPLIT_DOSES), strict=True))
+    kinds = list(zip(table.choices("crop", crops), table.choices("dose", SPLIT_DOSES), strict=True))
     for row, (date, share) in enumerate(zip(read_dates(table), table.numbers("share", 0, 100, unit="%"), strict=True)):
-        for column, name, known in zip(("crop", "dose"), kinds[row], (crops, SPLIT_DOSES), strict=True):
-            if name not in known:
-                raise table.error(row, column, f"is unknown; {suggest(name, known)}")
         splits[kinds[row]].append(date | {"amount": float(share)})
     for kind, steps in splits.items():
         if abs((total := sum(step["amount"] for step in steps)) - 100) > 100 * ADDS_UP:
