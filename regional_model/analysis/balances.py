@@ -23,17 +23,14 @@ def balance(results: xr.Dataset, budget: str) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def during(results: xr.Dataset, years: range) -> xr.Dataset:
+def during(results: xr.Dataset, years: range, axis: str = "time") -> xr.Dataset:
     """The steps of these years, with the storages that they open with."""
-    first, end = np.searchsorted(results["time"].dt.year, [years.start, years.stop]).tolist()
-    part = results.isel(time=slice(first, end))
+    first, end = np.searchsorted(results[axis].dt.year, [years.start, years.stop]).tolist()
+    part = results.isel({axis: slice(first, end)})
     for name, opening in results.filter_by_attrs(role="initial").items() if first else ():
-        stores = results.filter_by_attrs(budget=opening.attrs["budget"], role="storage").isel(time=first - 1, drop=True)
-        part[name] = (
-            opening.dims,
-            sum(one.transpose(*opening.dims).to_numpy() for one in stores.values()),
-            opening.attrs,
-        )
+        stores = results.filter_by_attrs(budget=opening.attrs["budget"], role="storage").isel({axis: first - 1})
+        stored = sum(one.transpose(*opening.dims).to_numpy() for one in stores.values())
+        part[name] = opening.dims, stored, opening.attrs
     return part
 
 

@@ -50,6 +50,23 @@ def test_netcdf_keeps_values_and_bounds_its_periods(run, tmp_path):
         assert found["source_name"][0] == "cropland"
 
 
+@pytest.mark.parametrize("group", ["cells", "zones/region"])
+def test_the_budgets_of_later_years_close_from_the_file(run, tmp_path, group):
+    year = int(run[group]["time"].dt.year[-1])
+    assert year > run[group]["time"].dt.year[0]
+    export(run, tmp_path / "a.nc", group=group, years=(year, year))
+    found = xr.load_dataset(tmp_path / "a.nc", decode_timedelta=False)
+    for budget in ("water", "nitrogen", "phosphorus"):
+        gained, lost, stored, opening = (
+            sum(found.filter_by_attrs(budget=budget, role=role).values())
+            for role in ("input", "output", "storage", "initial")
+        )
+        residual = (gained - lost).sum("time") - (stored.isel(time=-1) - opening)
+        assert float(abs(residual).max()) < 1e-6
+    alone = export(run, tmp_path / "b.nc", group=group, variables="initial_n", years=(year, year))
+    np.testing.assert_array_equal(alone["initial_n"], found["initial_n"])
+
+
 @pytest.mark.long
 def test_netcdf_passes_a_cf_checker(run, tmp_path):
     files = [tmp_path / f"{number}.nc" for number in range(3)]
@@ -92,6 +109,17 @@ def test_a_ditch_sweep_gives_its_map_and_its_curves(pool, tmp_path):
     assert pd.read_csv(tmp_path / "a.csv")["outflow [mm]"].sum() == approx(float(run["outflow"].sum()))
     with pytest.raises(InputError, match="no results of this format's kind"):
         export(run, tmp_path / "a.tif")
+
+
+def test_the_daily_budgets_of_a_ditch_run_open_with_the_chosen_year(pool, tmp_path):
+    hillside = Hillside(tmp_path)
+    days = pd.date_range("2020-05-01", "2021-01-03", name="date")
+    pd.DataFrame(hillside.daily, days).to_csv(tmp_path / "longer.csv")
+    hillside.keys["weather"]["daily"]["file"], hillside.keys["run"]["end"] = "longer.csv", days[-1].date()
+    run = hillside.run()
+    found = export(run, tmp_path / "a.nc", group="budgets", years=(2021, 2021))
+    before = run["budgets"].to_dataset().sel(day="2020-12-31").filter_by_attrs(budget="water", role="storage")
+    assert found["initial_water"].to_numpy() == approx(sum(before.values()).to_numpy())
 
 
 @pytest.mark.parametrize(

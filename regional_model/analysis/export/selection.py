@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
+from regional_model.analysis.balances import during
 from regional_model.errors import InputError, suggest
 
 HIDDEN = ("grid", "state", "shares")  # which are the model's, not results
@@ -43,16 +44,18 @@ def select(
     for name in variables:
         if name not in found.data_vars:
             raise InputError(f"{source}: {group} has no variable {name!r}; {suggest(name, map(str, found))}")
-    if variables:
-        companions = [name for name in ("area", "days", "geometry") if name in found]
-        found = found[list(dict.fromkeys([*variables, *companions]))]
+    companions = [name for name in ("area", "days", "geometry") if name in found]
+    kept = list(dict.fromkeys([*variables, *companions])) if variables else list(found)
     if scenario is not None:
         names = list(found["scenario"].to_numpy()) if "scenario" in found.dims else []
         if scenario not in names:
             raise InputError(f"{source}: {group} has no scenario {scenario!r}; {suggest(scenario, names)}")
         found = found.isel(scenario=names.index(scenario), drop=True)
     if years is not None:
-        found = _within(found, years, f"{source}: {group}")
+        # An opening storage is summed from the storages, so those stay until it is known.
+        unwanted = [name for name in found.filter_by_attrs(role="initial") if name not in kept]
+        found = _within(found.drop_vars(unwanted), years, f"{source}: {group}")
+    found = found[kept]
     if (size := sum(values.size for values in found.values())) > MOST_VALUES:
         raise InputError(f"{source}: {group} has {size:,} values; expected at most {MOST_VALUES:,}, so choose fewer")
     return found
@@ -65,7 +68,7 @@ def _within(results: xr.Dataset, years: tuple[int, int], place: str) -> xr.Datas
     found = results[axis].dt.year.to_numpy()
     if not found[0] <= years[0] <= years[1] <= found[-1]:
         raise InputError(f"{place} covers {found[0]} to {found[-1]}; {years[0]} to {years[1]} is no part of that")
-    return results.isel({axis: slice(*np.searchsorted(found, [years[0], years[1] + 1]))})
+    return during(results, range(years[0], years[1] + 1), axis)
 
 
 def slices(results: xr.Dataset, kept: Sequence[str]) -> Iterator[tuple[str, xr.DataArray]]:
