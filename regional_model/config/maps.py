@@ -55,6 +55,14 @@ class Coverage(MapFile):
 class ClassCoverage(Coverage):
     classes: str | None = Field(default=None, description="table of code and class; other codes are holes")
 
+    @model_validator(mode="after")
+    def _has_a_map(self) -> Self:
+        if self.file is None and (self.classes is not None or self.fill_holes):
+            raise ValueError(
+                f"{'fill_holes' if self.classes is None else 'classes'} describes a map, but file is missing"
+            )
+        return self
+
 
 class ValueMap(Coverage):
     file: str
@@ -83,6 +91,12 @@ class Mesh(Section):
             raise ValueError("the limits must ascend")
         return limits
 
+    @model_validator(mode="after")
+    def _slopes_divide_units(self) -> Self:
+        if "slope_classes" in self.model_fields_set and self.unit_option != 4:
+            raise ValueError(f"slope_classes goes with unit_option = 4, not {self.unit_option}")
+        return self
+
 
 class Terrain(Coverage):
     """A DEM, or without one a map of slopes."""
@@ -100,6 +114,8 @@ class Terrain(Coverage):
         if self.file is not None:
             if self.elevation is not None:
                 raise ValueError("give the DEM as file, or one elevation, not both")
+            if self.slope_length is not None and "channel_area" in self.model_fields_set:
+                raise ValueError("give slope_length, or channel_area to derive it from the DEM, not both")
         elif self.slope is None:
             raise ValueError('give a DEM as file, or a map of slopes, as in slope = { file = "slope.tif", unit = "%" }')
         elif given := sorted({"unit", "channel_area", "fill_holes"} & self.model_fields_set):

@@ -96,3 +96,18 @@ def test_a_map_gives_rotations_and_leaves_other_land_its_own(estate):
     estate.text("rotations.csv", "code,land_use,rotation\n9,cropland,meadow\n7,,\n")
     with pytest.raises(InputError, match=r"rotation_map\.legend: in 'meadow', there is nothing to mow"):
         estate.grid()
+
+
+@pytest.mark.parametrize(
+    ("section", "keys", "message"),
+    [
+        ("soil", {"table": "soils.csv", "classes": "codes.csv"}, "classes describes a map, but file is missing"),
+        ("subsoil", {"table": "rock.csv", "classes": "codes.csv"}, "classes describes a map, but file is missing"),
+        ("soil", {"table": "soils.csv", "fill_holes": True}, "fill_holes describes a map, but file is missing"),
+        ("terrain", {"file": "dem.tif", "slope_length": 100, "channel_area": 2}, "slope_length, or channel_area"),
+    ],
+)
+def test_a_key_that_would_have_no_effect_is_refused(estate, section, keys, message):
+    estate.config[section] = keys
+    with pytest.raises(InputError, match=f"{section}.*{message}"):
+        estate.survey()

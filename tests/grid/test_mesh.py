@@ -76,6 +76,7 @@ def test_the_centre_of_the_projection_has_its_defined_position(toy):
         ({"outline": {"file": "lost.gpkg"}}, "mesh.outline.file: no file 'lost.gpkg'"),
         ({"outline": {"file": "legend.csv"}}, "legend.csv, line 1: no column 'x'"),
         ({"slope_classes": [0.1, 0.05]}, "must ascend"),
+        ({"slope_classes": [0.1]}, "slope_classes goes with unit_option = 4, not 2"),
     ],
 )
 def test_a_bad_mesh_is_refused(toy, mesh, message):
