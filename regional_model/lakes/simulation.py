@@ -8,7 +8,7 @@ import xarray as xr
 
 from regional_model.config.lake import LakeFile
 from regional_model.engine.timeline import Timeline
-from regional_model.errors import InputError
+from regional_model.errors import InputError, spell_some
 from regional_model.inputs.lakes import Described, shape_of
 from regional_model.inputs.sources import Sources
 from regional_model.kernels.lake.variables import LAKE_RESULTS
@@ -60,10 +60,8 @@ def simulate_lakes(
         for sentence in own:
             notes[sentence].append(one.name)
     for sentence, names in notes.items():
-        listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
-        sources.assume(
-            sentence.format("the lake" if len(lakes) == 1 else "each lake" if len(names) == len(lakes) else listed)
-        )
+        listed = "the lake" if len(lakes) == 1 else "each lake" if len(names) == len(lakes) else spell_some(names)
+        sources.assume(sentence.format(listed))
     return results.assign_attrs(worst_residuals=worst)
 
 

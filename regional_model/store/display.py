@@ -6,6 +6,8 @@ from typing import Any
 
 import xarray as xr
 
+from regional_model.errors import spell_some
+
 MOST_NAMES = 8
 HINT = 'Open a group as run["cells"]. For a first look: regional_model.plot_map, plot_series, balance_table.'
 
@@ -57,9 +59,7 @@ class Results(xr.DataTree):
         dated = f", {period['start']} to {period['end']}" if period.get("start") and period.get("end") else ""
         facts = [f"A {self.attrs['kind']} store{dated}"]
         if "scenario" in self.dims:
-            names = self["scenario"].to_numpy().tolist()
-            more = f" and {len(names) - MOST_NAMES} more" * (len(names) > MOST_NAMES)
-            facts.append(f"Scenarios: {', '.join(names[:MOST_NAMES])}{more}")
+            facts.append(f"Scenarios: {spell_some(self['scenario'].to_numpy().tolist(), MOST_NAMES)}")
         if failed := self.attrs.get("failed"):
             facts.append(f"Failed: {', '.join(failed)}")
         if residuals := self.attrs.get("worst_residuals"):

@@ -8,7 +8,7 @@ import pyproj
 import xarray as xr
 
 from regional_model.config.weather import Weather, Wind
-from regional_model.errors import InputError, suggest
+from regional_model.errors import InputError, spell_some, suggest
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.weather.calendars import GREGORIAN
 from regional_model.inputs.weather.daily_files import DailyFiles
@@ -103,7 +103,7 @@ class GridNetwork:
                 if isinstance(given, Wind):
                     note_height(dataset[variable], given, sources)
         if not files:
-            where = f"{paths[0]}" + f" and {len(paths) - 1} more" * (len(paths) > 1)
+            where = spell_some([str(path) for path in paths], 1)
             raise InputError(
                 f"{where}: no variable {variable!r} (weather.{name}.{setting}); {suggest(variable, present)}"
             )
