@@ -8,9 +8,8 @@ from regional_model.grid.build import Inputs
 from regional_model.grid.cells import cell_places
 from regional_model.grid.pieces import majority, weighted_mean
 from regional_model.grid.steps import MISSING, or_else
+from regional_model.inputs.durations import DAYS_PER_YEAR, SECONDS_PER_DAY
 from regional_model.inputs.observations import as_rows
-
-YEAR = 365.25  # days
 
 
 def describe_cells(inputs: Inputs) -> xr.Dataset:
@@ -36,7 +35,7 @@ def describe_cells(inputs: Inputs) -> xr.Dataset:
     if inputs.exposure is not MISSING:
         weather, exposure = inputs.weather.mean("time"), inputs.exposure
         site = exposure["site"].to_numpy()
-        rain = YEAR * weather["precipitation"].to_numpy()[site] * exposure["precipitation_factor"].to_numpy()
+        rain = DAYS_PER_YEAR * weather["precipitation"].to_numpy()[site] * exposure["precipitation_factor"].to_numpy()
         warmth = (weather["tmin"] + weather["tmax"]).to_numpy()[site] / 2 + exposure["temperature_offset"].to_numpy()
         add("precipitation", rain, "mm/yr", "mean precipitation")
         add("temperature", warmth, "degC", "mean temperature")
@@ -73,7 +72,7 @@ def measured_runoff(inputs: Inputs) -> dict[str, pd.Series]:
     found = {}
     for name, own in rows[rows["variable"] == "discharge"].groupby("place"):
         area = network["drained_area"].to_numpy()[int(network["gauge_reach"].sel(gauge=name))]
-        found[str(name)] = own.groupby("date")["value"].mean() * 86_400_000 / area
+        found[str(name)] = own.groupby("date")["value"].mean() * (1000 * SECONDS_PER_DAY) / area
     return found
 
 
@@ -113,9 +112,9 @@ def facts(inputs: Inputs, cells: xr.Dataset) -> list[str]:
     for name, runoff in measured_runoff(inputs).items():
         first, last = runoff.index[[0, -1]]
         lines.append(
-            f"Discharge at {name}: {YEAR * runoff.mean():,.0f} mm/yr on {len(runoff):,} days from "
+            f"Discharge at {name}: {DAYS_PER_YEAR * runoff.mean():,.0f} mm/yr on {len(runoff):,} days from "
             f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"
         )
-        if "precipitation" in cells and YEAR * runoff.mean() > cells["precipitation"].max():
+        if "precipitation" in cells and DAYS_PER_YEAR * runoff.mean() > cells["precipitation"].max():
             lines[-1] += "; MORE THAN FALLS ANYWHERE: check its unit, its place, and any river from outside"
     return lines

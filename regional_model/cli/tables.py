@@ -4,6 +4,7 @@ import xarray as xr
 
 from regional_model.analysis.balances import balance
 from regional_model.cli.columns import Line, print_lines, table_lines
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.kernels.variables.pesticides import LIMIT
 from regional_model.store.display import title_of
 
@@ -16,12 +17,12 @@ FEWEST_YEARS = 2  # that a field's yearly means are worth printing for
 def print_balances(run: xr.DataTree, layer: str) -> None:
     zones = run[f"zones/{layer}"].to_dataset()
     areas = [f"{area / 1e6:,.0f}" for area in zones["area"].to_numpy()]
-    lines = _balances(zones, float(zones["days"].sum()) / 365.25)
+    lines = _balances(zones, float(zones["days"].sum()) / DAYS_PER_YEAR)
     _print(run, [("", list(zones["zone"].to_numpy())), ("Area, km2", areas), *lines])
 
 
 def print_field(run: xr.DataTree) -> None:
-    years = run.sizes["time"] / 365.25
+    years = run.sizes["time"] / DAYS_PER_YEAR
     lines = _balances(run.to_dataset(), years if years >= FEWEST_YEARS else None)
     _print(run, [("", list(run["treatment"].to_numpy())), *lines])
 
@@ -47,8 +48,8 @@ def print_lakes(run: xr.DataTree) -> None:
     mean = run.to_dataset().mean("time")
     load = mean["p_inflow"] + mean["p_deposition"]
     columns = {
-        "Residence, yr": (mean["volume"] / mean["outflow"] / 365.25, 2),
-        "Load, kg P/yr": (365.25 * load, 0),
+        "Residence, yr": (mean["volume"] / mean["outflow"] / DAYS_PER_YEAR, 2),
+        "Load, kg P/yr": (DAYS_PER_YEAR * load, 0),
         "Retained, %": (100 * (1 - mean["p_outflow"] / load), 0),
         "Surface, mg P/l": (mean["surface_total_p"], 3),
         "Deep": (mean["deep_total_p"], 3),

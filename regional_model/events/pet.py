@@ -4,14 +4,18 @@ import numpy as np
 import xarray as xr
 
 from regional_model.config.series import DailyPet, Series
+from regional_model.inputs.durations import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from regional_model.inputs.series import read_series
 from regional_model.inputs.sources import Sources
-from regional_model.inputs.weather.physics import extraterrestrial_radiation, mean_saturation_pressure
+from regional_model.inputs.weather.physics import (
+    clear_sky_radiation,
+    extraterrestrial_radiation,
+    mean_saturation_pressure,
+)
 from regional_model.kernels.variables.declaration import Variable
 from regional_model.kernels.water.potential import hargreaves, net_longwave, penman_monteith
 from regional_model.kernels.weather import air_pressure
 
-HOUR, DAY = 3600, 86_400  # s
 DAYTIME = (7, 19)  # h (Branger et al. 2009, section 3.3)
 # The reference grass of FAO-56.
 ALBEDO, AIR_RESISTANCE, CANOPY_RESISTANCE = 0.23, 208.0, 70.0  # s/m at a wind of 1 m/s, and s/m
@@ -36,7 +40,7 @@ def spread_pet(section: DailyPet, times: np.ndarray, step: int, sources: Sources
 
 def over_daylight(pet: np.ndarray, days: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """mm between the `edges`, which are in seconds, from those of the `days`."""
-    knots = (DAY * np.arange(len(days))[:, None] + HOUR * np.array(DAYTIME)).ravel()
+    knots = (SECONDS_PER_DAY * np.arange(len(days))[:, None] + SECONDS_PER_HOUR * np.array(DAYTIME)).ravel()
     so_far = np.repeat(np.append(0.0, pet.cumsum()), 2)[1:-1]
     return np.diff(np.interp((edges - days[0]).astype(float), knots, so_far))
 
@@ -45,8 +49,10 @@ def read_days(section: DailyPet, key: str, days: np.ndarray, sources: Sources, w
     """The table's rows for these days, with an estimate of PET where it is wanted and lacking."""
     columns = {"time": "date"} | {"time" if ours == "date" else ours: name for ours, name in section.columns.items()}
     daily = read_series(Series(file=section.file, columns=columns, units=section.units), key, sources, [], PET_COLUMNS)
-    if daily.attrs["step"] != DAY:
-        raise sources.error(f"{key}.file", f"its rows are {daily.attrs['step'] / HOUR:g} h apart; expected one a day")
+    if daily.attrs["step"] != SECONDS_PER_DAY:
+        raise sources.error(
+            f"{key}.file", f"its rows are {daily.attrs['step'] / SECONDS_PER_HOUR:g} h apart; expected one a day"
+        )
     dates = daily["time"].to_numpy().astype("datetime64[D]")
     if days[0] < dates[0] or days[-1] > dates[-1]:
         raise sources.error(f"{key}.file", f"covers {dates[0]} to {dates[-1]}; expected {days[0]} to {days[-1]}")
@@ -74,7 +80,7 @@ def _estimate(daily: xr.Dataset, section: DailyPet, key: str, sources: Sources) 
         sources.assume("The field lies at sea level.")
     elevation = section.elevation or 0.0
     radiation, vapour, wind = (daily[name].to_numpy() for name in FOR_PENMAN)
-    outgoing = np.vectorize(net_longwave)(tmin, tmax, vapour, radiation, (0.75 + 2e-5 * elevation) * top)
+    outgoing = np.vectorize(net_longwave)(tmin, tmax, vapour, radiation, clear_sky_radiation(top, elevation))
     energy, deficit = (1 - ALBEDO) * radiation - outgoing, np.maximum(mean_saturation_pressure(tmin, tmax) - vapour, 0)
     sources.assume("PET is that of reference grass, by Penman-Monteith.")
     return np.vectorize(penman_monteith)(

@@ -7,12 +7,11 @@ import xarray as xr
 
 from regional_model.config.series import Series
 from regional_model.errors import InputError, suggest
+from regional_model.inputs.durations import SECONDS_PER_DAY
 from regional_model.inputs.scales import scale_factor
 from regional_model.inputs.sources import Sources
 from regional_model.inputs.tables import Table, read_table
 from regional_model.kernels.variables.declaration import Variable
-
-DAY = 86_400  # s
 
 
 def read_series(
@@ -49,7 +48,7 @@ def read_series(
             unit = section.units.get(name, variable.unit)
             scale = scale_factor(unit, variable.unit, f"{key}.units.{name}", sources)
             values = table.numbers(
-                name, variable.low, variable.high, scale=scale, unit=unit, daily=found.attrs["step"] == DAY
+                name, variable.low, variable.high, scale=scale, unit=unit, daily=found.attrs["step"] == SECONDS_PER_DAY
             )
             found[name] = "time", values, {"units": variable.unit, "long_name": variable.description}
     return found

@@ -7,6 +7,7 @@ import pandas as pd
 
 from regional_model.config.lake import LakeProcesses
 from regional_model.errors import InputError
+from regional_model.inputs.durations import DAYS_PER_YEAR, SECONDS_PER_DAY
 from regional_model.inputs.lake_shapes import Shape
 from regional_model.inputs.lakes import Described
 from regional_model.inputs.weather.physics import extraterrestrial_radiation
@@ -14,7 +15,6 @@ from regional_model.lakes.tables import Days
 from regional_model.waters.concentrations import FEWEST_SAMPLES, fill_concentrations
 from regional_model.waters.lakes import temperature
 
-SECONDS = 86400.0  # in a day
 RAIN_P = 5e-6  # kg/m3
 USUAL_RAIN = 650.0  # mm a year, on which a km2 yields 0.01 m3/s
 SPILL = 2.0  # m by which a flood may stand above the full level
@@ -46,8 +46,8 @@ class Forcing:
         if outlet.max() > (deepest := self._shape.heights[-1]):
             raise self._described.error("outlet_depth", f"is {outlet.max():g} m, in a lake of {deepest:g} m")
         found = {
-            "inflow": SECONDS * flow,
-            "p_inflow": 1e-3 * SECONDS * flow * self._concentration(flow),
+            "inflow": SECONDS_PER_DAY * flow,
+            "p_inflow": 1e-3 * SECONDS_PER_DAY * flow * self._concentration(flow),
             "surface_temperature": surface,
             "deep_temperature": deep,
             "inflow_temperature": self._inflow_temperature(),
@@ -55,7 +55,7 @@ class Forcing:
             "secchi_depth": self._between("secchi_depth")
             if "secchi_depth" in self._given
             else self._lake.secchi_depth or 0,
-            **self._rain_and_evaporation(SECONDS * flow, surface),
+            **self._rain_and_evaporation(SECONDS_PER_DAY * flow, surface),
             **self._level(),
         }
         return {name: np.broadcast_to(values, len(self._dates)) for name, values in found.items()}
@@ -101,7 +101,7 @@ class Forcing:
                 f"{self._days.table.path}: has {known.sum()} samples of inflow_p for {self._described.name}; the "
                 f"relation {relation} needs {FEWEST_SAMPLES[relation]}, at different flows"
             )
-        years = (self._dates - pd.Timestamp("2000-01-01")).days.to_numpy() / 365.25
+        years = (self._dates - pd.Timestamp("2000-01-01")).days.to_numpy() / DAYS_PER_YEAR
         filled = fill_concentrations(relation, flow, sampled, years)
         self._note(f"Between samples, the phosphorus in the inflow of {{}} follows the relation {relation}.")
         if relation != "mean" and flow.max() > 2 * flow[known].max():
@@ -134,7 +134,7 @@ class Forcing:
                 "air_temperature in a daily table",
             )
         self._note("The temperatures of {} are those of a usual year at the place (Ottosson and Abrahamsson 1998).")
-        month = self._dates.dayofyear.to_numpy() * 12 / 365.25 - 0.5 + 6 * (self._latitude < 0)
+        month = self._dates.dayofyear.to_numpy() * 12 / DAYS_PER_YEAR - 0.5 + 6 * (self._latitude < 0)
         surface, deep = (
             np.interp(month, range(12), t, period=12) for t in temperature.monthly_temperatures(mean, self._shape)
         )
@@ -155,7 +155,7 @@ class Forcing:
         rain = (
             self._given["precipitation"]
             if "precipitation" in self._given
-            else self._described.need("precipitation") / 365.25
+            else self._described.need("precipitation") / DAYS_PER_YEAR
         )
         found = {"p_deposition": RAIN_P * 1e-3 * rain * self._shape.areas[-1]}
         has_weather = "evaporation" in self._given or "air_temperature" in self._given

@@ -16,6 +16,7 @@ from regional_model.engine.progress import announce_compilation
 from regional_model.engine.state import state_arrays
 from regional_model.engine.tiles import compile_kernels
 from regional_model.engine.timeline import step_edges
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.store.grid import Grid
 from regional_model.sweeps.branches import Record
 
@@ -47,4 +48,4 @@ def unit_years_per_second(plan: Plan, grid: Grid) -> float:
     loaded.treat(farms, scenario, range(timeline.first_day.year, end.year + 1))
     start = time.process_time()
     loaded.tiles.simulate(loaded.days)
-    return loaded.tiles.count * len(loaded.days) / 365.25 / (time.process_time() - start) / OVERHEAD
+    return loaded.tiles.count * len(loaded.days) / DAYS_PER_YEAR / (time.process_time() - start) / OVERHEAD

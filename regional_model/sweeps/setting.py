@@ -14,6 +14,7 @@ from regional_model.engine.plan import Block, Plan, settle, with_measure_results
 from regional_model.engine.substances import history_notes, named_substances, with_substances
 from regional_model.engine.timeline import Timeline
 from regional_model.errors import InputError
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.measures.changes import Applied, apply_scenario, changed_grid
 from regional_model.store.grid import Grid, digest_of
 from regional_model.store.location import Location
@@ -92,7 +93,8 @@ class Setting:
         """That the scenario simulates itself."""
         first, end = record.branch or self.timeline.first_day, self.timeline.end
         divided = max((record.course and record.course.land_from) or end, first)
-        return ((divided - first).days * self.unit_count(self.grid) + (end - divided).days * record.units) / 365.25
+        unit_days = (divided - first).days * self.unit_count(self.grid) + (end - divided).days * record.units
+        return unit_days / DAYS_PER_YEAR
 
 
 def settle_variant(

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal, special
 
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.inputs.weather.physics import (
     extraterrestrial_radiation,
     mean_saturation_pressure,
@@ -107,12 +108,12 @@ def _anomalies(random: np.random.Generator, length: int) -> np.ndarray:
 
 def _generate(days: np.ndarray, climate: Climate, warming: float, anomalies: np.ndarray) -> pd.DataFrame:
     storminess, cloud, warmth, gustiness = anomalies
-    year_angle = 2 * np.pi * (days - days.astype("datetime64[Y]")).astype(int) / 365.25
+    year_angle = 2 * np.pi * (days - days.astype("datetime64[Y]")).astype(int) / DAYS_PER_YEAR
     summer = -np.cos(year_angle - 0.35)  # -1 on 21 January, 1 half a year later
     high_sun = -np.cos(year_angle + 0.17)  # the same between the solstices
 
     wet_share = climate.wet_day_share - 0.06 * summer
-    wet_day_rain = climate.precipitation / 365.25 * (1 - climate.winter_rain * summer) / wet_share
+    wet_day_rain = climate.precipitation / DAYS_PER_YEAR * (1 - climate.winter_rain * summer) / wet_share
     rank = np.maximum(1 - special.ndtr(-storminess) / wet_share, 0)  # among wet days; 0 on a dry one
     rain = special.gammaincinv(RAIN_SHAPE, rank) * wet_day_rain / RAIN_SHAPE
 

@@ -4,11 +4,12 @@ import numpy as np
 import xarray as xr
 
 from regional_model.config.rivers import Aquifer
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.kernels.variables.declaration import SOURCES
 from regional_model.waters.ledger import Ledger
 from regional_model.waters.loads import DISSOLVED_P, NITRATE, ORIGINS, Flow, no_flow
 from regional_model.waters.pesticides import decay_rates, load_of, mix_pesticides, pesticide_results
-from regional_model.waters.stores import YEAR, drain, first_years, mix
+from regional_model.waters.stores import drain, first_years, mix
 
 
 def drain_aquifer(land: xr.Dataset, aquifer: Aquifer, ledger: Ledger) -> tuple[Flow, dict[str, np.ndarray]]:
@@ -17,7 +18,7 @@ def drain_aquifer(land: xr.Dataset, aquifer: Aquifer, ledger: Ledger) -> tuple[F
     lifted = per_mm * land["groundwater_inflow"].to_numpy()  # into the soil, by a shallow water table
     recharge, lifted = per_mm * land["recharge"].to_numpy() + np.maximum(-lifted, 0), np.maximum(lifted, 0)
     load = 0.1 * per_mm * land["n_to_groundwater_by_source"].to_numpy()
-    early, fast, pumping = first_years(land), aquifer.fast_share, per_mm * aquifer.abstraction / YEAR
+    early, fast, pumping = first_years(land), aquifer.fast_share, per_mm * aquifer.abstraction / DAYS_PER_YEAR
     usual, usual_lift = recharge[early].mean(), lifted[early].mean()
 
     opening = max((1 - fast) * usual - usual_lift - pumping, 0) * aquifer.slow_time
@@ -31,7 +32,7 @@ def drain_aquifer(land: xr.Dataset, aquifer: Aquifer, ledger: Ledger) -> tuple[F
     at_rest = fast_load[early].mean(axis=0) * aquifer.fast_time
     quick_n, quick_load, _ = mix(fast_load, quick[1:], quick_flow, np.zeros(days), at_rest)
     slow_load, volume = load - fast_load, stored + per_mm * aquifer.mixing_depth
-    cleared = volume * np.expm1(aquifer.denitrification / YEAR)
+    cleared = volume * np.expm1(aquifer.denitrification / DAYS_PER_YEAR)
     turnover = max(usual - fast * surplus[early].mean() + cleared[0], 1e-9)
     at_rest = slow_load[early].mean(axis=0) * volume[0] / turnover
     held, leaving, denitrified = mix(slow_load, volume[1:], outflow + pumped, cleared[1:], at_rest)

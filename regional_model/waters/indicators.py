@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.inputs.units import NITROGEN_IN_NITRATE
 from regional_model.kernels.variables.pesticides import PESTICIDE_PATHS
 
@@ -47,7 +48,7 @@ class Totals:
         """The sum of these fluxes, for a year."""
         self._sums |= {name: _total(self.results.variables[name]) for name in names if name not in self._sums}
         first, *others = (self._sums[name] for name in names)
-        return sum(others, first) / (float(self._days.sum()) / 365.25)
+        return sum(others, first) / (float(self._days.sum()) / DAYS_PER_YEAR)
 
     def mean(self, name: str) -> xr.Variable:
         return _total(self.results.variables[name], self._days) / self._days.sum()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from regional_model.inputs.durations import SECONDS_PER_DAY
 from regional_model.kernels.variables.declaration import SOURCES
 from regional_model.kernels.variables.pesticides import PESTICIDE_PATHS
 from regional_model.waters.pesticides import load_of
@@ -61,7 +62,7 @@ def from_inflow(inflow: xr.Dataset, land: xr.Dataset) -> Flow:
     """One of the network's inflows, on the days of any land's results."""
     rows, flow = land["weather_row"].to_numpy(), no_flow(land)
     origin = ORIGINS.index(str(inflow["inflow_kind"].to_numpy()))
-    flow.water += 86400 * inflow["inflow_discharge"].to_numpy()[rows]
+    flow.water += SECONDS_PER_DAY * inflow["inflow_discharge"].to_numpy()[rows]
     for substance, name in enumerate(SUBSTANCES):
         if f"inflow_{name}" in inflow:
             flow.mass[:, substance, origin] = 1e-3 * flow.water * inflow[f"inflow_{name}"].to_numpy()[rows]

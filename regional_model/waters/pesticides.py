@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.kernels.variables.pesticides import LIMIT
 from regional_model.waters.stores import mix
 
@@ -42,5 +43,5 @@ def mix_pesticides(
 def pesticide_results(mass: np.ndarray, water: np.ndarray) -> dict[str, np.ndarray]:
     """From kg and m3 by day; nothing without substances."""
     concentration = 1e6 * mass / water[:, None]
-    days = np.where(np.isnan(concentration).all(axis=0), np.nan, 365.25 * (concentration > LIMIT).mean(axis=0))
+    days = np.where(np.isnan(concentration).all(axis=0), np.nan, DAYS_PER_YEAR * (concentration > LIMIT).mean(axis=0))
     return {"pesticide": concentration, "days_above_limit": days} if mass.shape[1] else {}

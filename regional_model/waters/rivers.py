@@ -6,6 +6,7 @@ import xarray as xr
 
 from regional_model.config.lake import Lake
 from regional_model.config.rivers import Waters
+from regional_model.inputs.durations import SECONDS_PER_DAY
 from regional_model.inputs.lake_shapes import Shape
 from regional_model.inputs.weather.physics import extraterrestrial_radiation
 from regional_model.kernels.lake.rates import PARTICULATE
@@ -47,7 +48,7 @@ def erode_banks(flow: Flow, area: float, waters: Waters, ledger: Ledger) -> None
 
 def route_reach(inflow: Flow, length: float, bed: float, land: xr.Dataset, waters: Waters, ledger: Ledger) -> Flow:
     passed = pass_bed(inflow, bed, land["air_temperature"].to_numpy(), waters, ledger)
-    return delay(passed, length / waters.flow_velocity / 86400, land, ledger)
+    return delay(passed, length / waters.flow_velocity / SECONDS_PER_DAY, land, ledger)
 
 
 def pass_bed(inflow: Flow, bed: float, air: np.ndarray, waters: Waters, ledger: Ledger) -> Flow:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from regional_model.config.rivers import Waters
 from regional_model.errors import InputError, suggest
+from regional_model.inputs.durations import SECONDS_PER_DAY
 from regional_model.kernels.lake.variables import LAKE_RESULTS
 from regional_model.waters.aquifers import drain_aquifer
 from regional_model.waters.ledger import Ledger
@@ -176,7 +177,7 @@ def _measure(flow: Flow, first: int) -> Series:
     water, mass = flow.water[first:], flow.mass[first:].sum(axis=2)
     flowing = np.where(water > LEAST_FLOW, water, np.nan)
     found = {name: 1e3 * mass[:, substances].sum(axis=1) / flowing for name, (substances, _) in MEASURED.items()}
-    return {"discharge": water / 86400} | found | pesticide_results(flow.pesticides[first:], flowing)
+    return {"discharge": water / SECONDS_PER_DAY} | found | pesticide_results(flow.pesticides[first:], flowing)
 
 
 def _loads(flow: Flow, first: int) -> Series:

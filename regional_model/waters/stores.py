@@ -5,8 +5,6 @@ import xarray as xr
 
 from regional_model.kernels.aquifer import drain_store, mix_store
 
-YEAR = 365.25  # d
-
 
 def settling_days(spin_up_days: int) -> int:
     """Stores begin in balance with the mean of this many first days, so a later end does not change their start."""

@@ -4,13 +4,14 @@ import numpy as np
 import xarray as xr
 
 from regional_model.config.rivers import Waters
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.kernels.aquifer import spill_store
 from regional_model.kernels.variables.declaration import SOURCES
 from regional_model.waters.lakes.temperature import stream_temperature
 from regional_model.waters.ledger import Ledger
 from regional_model.waters.loads import DISSOLVED_P, N_BY_PATH, NITRATE, ORGANIC_N, PARTICULATE_P, SEDIMENT, Flow
 from regional_model.waters.pesticides import decay_rates, load_of, mix_pesticides
-from regional_model.waters.stores import YEAR, first_years, mix
+from regional_model.waters.stores import first_years, mix
 
 RURAL = [index for index, source in enumerate(SOURCES) if source not in ("towns", "households")]  # the rest is piped
 DEEP_DECAY = 0.3  # of pesticides over that in topsoil, as in the soil's lower part
@@ -49,7 +50,7 @@ def cross_valley(flow: Flow, land: xr.Dataset, waters: Waters, ledger: Ledger) -
     warmth = 2 ** ((temperature - 20) / 10)
     for substance, part in soaking.items():
         load = part[:, None] * flow.mass[:, substance, RURAL]
-        cleared = volume[1:] * np.expm1(waters.valley_denitrification / YEAR * warmth) * (substance == NITRATE)
+        cleared = volume[1:] * np.expm1(waters.valley_denitrification / DAYS_PER_YEAR * warmth) * (substance == NITRATE)
         turnover = (leaving + cleared)[first_years(land)].mean()
         at_rest = volume[0] * load[first_years(land)].mean(axis=0) / turnover if turnover > 0 else 0.0
         held.mass[:, substance, RURAL], left, lost[:, substance, RURAL] = mix(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.inputs.units import NITROGEN_IN_NITRATE
 from regional_model.kernels.variables.pesticides import LIMIT
 
@@ -62,7 +63,7 @@ OF_A_SUBSTANCE = {  # each is preceded by a substance's name
     "in_lake": Quantity("lakes", "pesticide", None, 1.0, "ug l-1", "in the lake"),
     "to_surface_water": yearly_load("pesticide_to_surface_water", "g", "to surface water"),
     "days_above_limit": Quantity(
-        "river", "pesticide", None, 365.25, "d yr-1", f"above {LIMIT} µg/l in the river", counts_days=True
+        "river", "pesticide", None, DAYS_PER_YEAR, "d yr-1", f"above {LIMIT} µg/l in the river", counts_days=True
     ),
     "area_above_limit": Quantity(
         "land", "recharge_above_limit", "days", 100.0, "%", f"above {LIMIT} µg/l at the water table, by area"

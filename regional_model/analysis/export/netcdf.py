@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from regional_model.inputs.durations import SECONDS_PER_DAY, SECONDS_PER_HOUR
+
 AXES = ("time", "day", "y", "x")  # which CF wants last
 
 
@@ -44,7 +46,7 @@ def write_netcdf(results: xr.Dataset, path: Path) -> None:
 
 def _lengths(results: xr.Dataset, axis: str) -> np.ndarray | None:
     """Of the periods, which begin at their time stamps."""
-    for name, seconds in (("days", 86_400), ("hours", 3600)):
+    for name, seconds in (("days", SECONDS_PER_DAY), ("hours", SECONDS_PER_HOUR)):
         if name in results and results[name].dims == (axis,):
             return np.round(seconds * results[name].to_numpy()).astype("timedelta64[s]")
     steps = np.unique(np.diff(results[axis].to_numpy()))

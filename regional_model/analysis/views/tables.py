@@ -11,6 +11,7 @@ from regional_model.analysis.answers.series import Answers, Horizon
 from regional_model.analysis.balances import during, yearly_balance
 from regional_model.analysis.views.choices import one_scenario
 from regional_model.errors import InputError, suggest
+from regional_model.inputs.durations import SECONDS_PER_DAY
 from regional_model.inputs.observations import as_rows
 from regional_model.store.grid import REACH_LAYER
 from regional_model.store.run import NETWORK
@@ -91,7 +92,7 @@ def _gauges(run: xr.DataTree, scenario: str | None, years: range) -> pd.DataFram
     rain, evaporated, area = pd.DataFrame(upstream[network["gauge_reach"].to_numpy()], gauges.indexes["gauge"]).T.values
 
     flow = during(gauges[["discharge"]], years)["discharge"].transpose("time", "gauge").to_pandas()
-    to_mm = 1000 * 86400 * len(flow) / len(years) / area  # from m3/s
+    to_mm = 1000 * SECONDS_PER_DAY * len(flow) / len(years) / area  # from m3/s
     found = pd.DataFrame({"area, km2": area / 1e6}, flow.columns)
     found["precipitation, mm"], found["evapotranspiration, mm"] = rain / area, evaporated / area
     found["simulated flow, mm"] = flow.mean() * to_mm

@@ -10,8 +10,9 @@ import xarray as xr
 from regional_model.config.canopy import CanopyFile, CanopyProcesses
 from regional_model.config.pesticides import Substance
 from regional_model.events.budgets import term_attributes
-from regional_model.events.canopy.weather import DAY, air_column
+from regional_model.events.canopy.weather import air_column
 from regional_model.farming.substances import resolve_substances
+from regional_model.inputs.durations import SECONDS_PER_DAY
 from regional_model.inputs.sources import Sources
 from regional_model.kernels.canopy.deposit import run_deposit
 from regional_model.kernels.canopy.variables import DEPOSIT_RESULTS, DEPOSIT_STEP, SPRAY, Compound
@@ -79,8 +80,8 @@ def _compound(substance: Substance, processes: CanopyProcesses) -> Compound:
         vaporisation_enthalpy=substance.vaporisation_enthalpy,
         molar_mass=substance.molar_mass,
         air_diffusivity=substance.air_diffusivity,
-        penetration=substance.penetration / DAY,
-        degradation=math.log(2) / (substance.foliar_half_life * DAY),
+        penetration=substance.penetration / SECONDS_PER_DAY,
+        degradation=math.log(2) / (substance.foliar_half_life * SECONDS_PER_DAY),
         instant_loss=substance.instant_loss,
         wash_off=substance.wash_off,
         layer_thickness=1e-3 * processes.layer_thickness if processes.pesticide_layer == "B" else 0.0,

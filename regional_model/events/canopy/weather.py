@@ -7,15 +7,15 @@ import pandas as pd
 import xarray as xr
 
 from regional_model.config.canopy import CanopyFile
+from regional_model.inputs.durations import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from regional_model.inputs.series import read_series
 from regional_model.inputs.sources import Sources
-from regional_model.inputs.weather.physics import extraterrestrial_radiation, saturation_pressure
+from regional_model.inputs.weather.physics import clear_sky_radiation, extraterrestrial_radiation, saturation_pressure
 from regional_model.kernels.variables.declaration import Variable
 from regional_model.kernels.water.potential import net_longwave
 
-DAY = 86_400  # s
 LONGEST_STEP = 3600  # s
-WATTS = 1e6 / DAY  # W/m2 in 1 MJ/m2/d
+WATTS = 1e6 / SECONDS_PER_DAY  # W/m2 in 1 MJ/m2/d
 MOISTEST = 1.05  # relative humidity that a wet sensor may show
 DIMMEST = 0.01  # share of the sunlight above the air that even the darkest days exceed
 NEEDED_COLUMNS = (
@@ -88,11 +88,11 @@ def _vapour_pressure(weather: xr.Dataset, sources: Sources) -> xr.DataArray:
 
 def _estimate(weather: xr.Dataset, settings: CanopyFile, sources: Sources) -> xr.DataArray:
     """FAO-56, eq. 37 to 40. The clouds follow from the sunlight of the 24 hours around a step, so no clock matters."""
-    site, count, sunlight = settings.site, round(DAY / weather.step), weather["global_radiation"]
+    site, count, sunlight = settings.site, round(SECONDS_PER_DAY / weather.step), weather["global_radiation"]
     if site.latitude is None:
         raise sources.error("site.latitude", "is needed to estimate net radiation, since the weather has none")
     if sunlight.size < count:
-        hours = sunlight.size * weather.step / 3600
+        hours = sunlight.size * weather.step / SECONDS_PER_HOUR
         raise sources.error("weather.file", f"covers {hours:g} h; expected 24 or more, or a column net_radiation")
     daily = sunlight.copy(data=sunlight.to_series().rolling(count, center=True).mean().bfill().ffill())
     top = daily.copy(data=WATTS * extraterrestrial_radiation(weather["time"].to_numpy(), site.latitude))
@@ -105,7 +105,7 @@ def _estimate(weather: xr.Dataset, settings: CanopyFile, sources: Sources) -> xr
             f"{float(top.loc[time]):.0f} above the atmosphere; check its unit and site.latitude",
         )
     air, vapour = weather["air_temperature"].to_numpy(), weather["vapour_pressure"].to_numpy()
-    clear = (0.75 + 2e-5 * site.elevation) * top.to_numpy()
+    clear = clear_sky_radiation(top.to_numpy(), site.elevation)
     lost = WATTS * np.vectorize(net_longwave)(air, air, vapour, daily.to_numpy(), clear)
     sources.assume("Net radiation is estimated from global radiation, humidity and the simulated temperatures.")
     return (1 - settings.crop.albedo) * sunlight - lost

@@ -11,7 +11,7 @@ from regional_model.config.landscape import FieldAttributes
 from regional_model.errors import suggest
 from regional_model.events.ditches.crusting import ROUGHNESS_CLASSES, crusting_thresholds
 from regional_model.events.ditches.weather import Clock
-from regional_model.events.pet import DAY
+from regional_model.inputs.durations import SECONDS_PER_DAY
 from regional_model.inputs.sources import Sources
 from regional_model.kernels.ditches.variables import OPERATION, SPRAY, Work
 
@@ -45,7 +45,7 @@ def crop_leaves(use: FieldUse, days: np.ndarray) -> np.ndarray:
     times, areas = zip(
         *sorted((time, area) for when, area in table.items() for time in seconds_of(when, days)), strict=True
     )
-    return np.interp(DAY * np.arange(len(days)), times, areas)
+    return np.interp(SECONDS_PER_DAY * np.arange(len(days)), times, areas)
 
 
 def interception(treatment: Treatment, leaf_area: float) -> float:
@@ -85,7 +85,7 @@ class Diary:
         """Operations before it count too."""
         first, times = 0.0 if isinstance(task, Treatment) else -np.inf, []
         for when in task.dates:
-            own = [time + DAY * task.delay for time in seconds_of(when, self._clock.days)]
+            own = [time + SECONDS_PER_DAY * task.delay for time in seconds_of(when, self._clock.days)]
             times += (kept := [time for time in own if first <= time < self._clock.edges[-1]])
             if not kept and not isinstance(when, str):
                 sources.assume(f"Dates of {key} that lie outside the run are left out.")
@@ -95,7 +95,7 @@ class Diary:
         """In order of time, each with its step and its day."""
         chosen = [(time, one) for one in tasks.values() if _covers(one, field, part) for time in self._times[id(one)]]
         for time, task in sorted(chosen, key=lambda pair: pair[0]):
-            yield task, int(np.searchsorted(self._clock.edges, time, "right")) - 1, int(time // DAY)
+            yield task, int(np.searchsorted(self._clock.edges, time, "right")) - 1, int(time // SECONDS_PER_DAY)
 
     def operations(self, field: FieldAttributes, part: str, stoniness: int) -> np.ndarray:
         rows = []

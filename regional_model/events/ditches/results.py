@@ -11,6 +11,7 @@ from regional_model.events.ditches.catchment import Catchment
 from regional_model.events.ditches.fields import FieldModel
 from regional_model.events.ditches.passage import Passage
 from regional_model.events.ditches.shares import Loads, trace_loads
+from regional_model.inputs.durations import SECONDS_PER_HOUR
 from regional_model.kernels.ditches.variables import PESTICIDE_RESULTS, SURFACE_RESULTS, WATER_RESULTS
 from regional_model.standalone import opening_term, time_coordinate
 from regional_model.store.run import result_attributes
@@ -82,7 +83,7 @@ class Results:
     def _root(self) -> xr.Dataset:
         area, curve = sum(model.element.area for model in self._catchment.models), self._curve(self._outlet)
         root = xr.Dataset({"area": ((), area, {"units": "m2", "long_name": "of the catchment"})})
-        root["hours"] = "time", self._seconds / 3600, {"units": "h", "long_name": "length of the step"}
+        root["hours"] = "time", self._seconds / SECONDS_PER_HOUR, {"units": "h", "long_name": "length of the step"}
         root["discharge"] = "time", curve[:, 0], DISCHARGE
         root["concentration"] = ("time", "substance"), curve[:, 1:], CONCENTRATION
         for budget, (unit, scale) in PER_AREA.items():

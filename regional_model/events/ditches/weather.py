@@ -9,7 +9,8 @@ import xarray as xr
 from regional_model.config.ditches import DitchFile, DitchRun, Station
 from regional_model.config.series import Series
 from regional_model.events.ditches.crusting import rain_energy
-from regional_model.events.pet import DAY, HOUR, over_daylight, read_days
+from regional_model.events.pet import over_daylight, read_days
+from regional_model.inputs.durations import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from regional_model.inputs.series import read_series
 from regional_model.inputs.sources import Sources
 from regional_model.kernels.ditches import variables
@@ -36,13 +37,13 @@ class Clock:
 
     @property
     def day_starts(self) -> np.ndarray:
-        return np.searchsorted(self.edges, DAY * np.arange(len(self.days)))
+        return np.searchsorted(self.edges, SECONDS_PER_DAY * np.arange(len(self.days)))
 
 
 @dataclass(frozen=True)
 class Weather:
     steps: np.ndarray  # STEP records
-    days: np.ndarray  # DAY records
+    days: np.ndarray  # variables.DAY records
 
 
 @dataclass(frozen=True)
@@ -102,11 +103,11 @@ def _read_amounts(
 ) -> Amounts:
     table = read_series(section, key, sources, [variable], row_seconds=minutes and round(60 * minutes))  # type: ignore[arg-type]
     starts, step = (table["time"].to_numpy() - days[0]) / np.timedelta64(1, "s"), table.attrs["step"]
-    if minutes is None and (starts[0] > 0 or starts[-1] + step < DAY * len(days)):
+    if minutes is None and (starts[0] > 0 or starts[-1] + step < SECONDS_PER_DAY * len(days)):
         first, last = table["time"].to_numpy()[[0, -1]].astype("datetime64[m]")
         raise sources.error(f"{key}.file", f"covers {first} to {last}; expected all of {days[0]} to {days[-1]}")
     values = table[variable.name].to_numpy()
-    kept = (values > 0) & (starts + step > 0) & (starts < DAY * len(days))
+    kept = (values > 0) & (starts + step > 0) & (starts < SECONDS_PER_DAY * len(days))
     if variable is RAIN and not kept.any():
         sources.assume(f"No rain falls during the run ({section.file}).")
     return Amounts(starts[kept], step, values[kept])
@@ -115,9 +116,9 @@ def _read_amounts(
 def _on_clock(key: str, station: Station, rain: Amounts, clock: Clock, with_weeds: bool, sources: Sources) -> Weather:
     daily = read_days(station.daily, f"{key}.daily", clock.days, sources, with_pet=station.pet is None)
     steps, blocks = np.zeros(len(clock.edges) - 1, variables.STEP), np.arange(0.0, clock.edges[-1] + 1, ENERGY_STEP)
-    steps["hours"], steps["day"] = np.diff(clock.edges) / HOUR, clock.edges[:-1] // DAY
+    steps["hours"], steps["day"] = np.diff(clock.edges) / SECONDS_PER_HOUR, clock.edges[:-1] // SECONDS_PER_DAY
     steps["rain"] = rain.between(clock.edges)
-    energy = rain_energy(rain.between(blocks), ENERGY_STEP / HOUR)
+    energy = rain_energy(rain.between(blocks), ENERGY_STEP / SECONDS_PER_HOUR)
     steps["energy"] = np.diff(np.interp(clock.edges, blocks, np.append(0.0, energy.cumsum())))
     if station.pet is None:
         steps["pet"] = over_daylight(daily["pet"].to_numpy(), clock.days, clock.times)
@@ -133,8 +134,8 @@ def _add_growing_days(days: np.ndarray, daily: xr.Dataset, rain: Amounts, key: s
     if lacking := [name for name in ("tmin", "tmax", "radiation") if name not in daily]:
         raise sources.error(f"{key}.daily.file", f"has no column {', '.join(lacking)}, which weeds need")
     days["temperature"], days["radiation"] = (daily["tmin"] + daily["tmax"]) / 2, daily["radiation"]
-    hours = HOUR * np.arange(1.0, 24 * len(days) + 1)
-    wettest = (rain.until(hours) - rain.until(hours - OPENING_HOURS * HOUR)).reshape(-1, 24).max(axis=1)
+    hours = SECONDS_PER_HOUR * np.arange(1.0, 24 * len(days) + 1)
+    wettest = (rain.until(hours) - rain.until(hours - OPENING_HOURS * SECONDS_PER_HOUR)).reshape(-1, 24).max(axis=1)
     days["season"] = germination_seasons(daily.indexes["time"], days["temperature"], wettest)
 
 

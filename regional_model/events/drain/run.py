@@ -12,8 +12,8 @@ from regional_model.events.drain.fields import field_records, note_defaults, rea
 from regional_model.events.drain.simulation import Setting, simulate
 from regional_model.events.drain.solutes import note_left_out, solute_records
 from regional_model.events.drain.weather import FLOWS, read_weather, simulates_water
-from regional_model.events.pet import HOUR
 from regional_model.farming.substances import mass_yields, resolve_substances
+from regional_model.inputs.durations import SECONDS_PER_HOUR
 from regional_model.inputs.sources import Sources, list_assumptions
 from regional_model.kernels.drain.variables import PESTICIDE_RESULTS, WATER_RESULTS
 from regional_model.standalone import check_targets, describe_run
@@ -93,7 +93,7 @@ def prepare(settings: DrainFile, sources: Sources) -> Setting:
 
 
 def _rows_per_period(interval: float | None, step: int, sources: Sources) -> int:
-    rows = 1.0 if interval is None else interval * HOUR / step
+    rows = 1.0 if interval is None else interval * SECONDS_PER_HOUR / step
     if not math.isclose(rows, round(rows), rel_tol=1e-3):
         raise sources.error("outputs.interval", f"{interval:g} h is no multiple of the weather's {step / 60:g} min")
     return round(rows)

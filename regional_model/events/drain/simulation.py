@@ -7,7 +7,7 @@ import xarray as xr
 
 from regional_model.events.budgets import term_attributes
 from regional_model.events.drain.weather import FLOWS, RAIN, simulates_water
-from regional_model.events.pet import HOUR
+from regional_model.inputs.durations import SECONDS_PER_HOUR
 from regional_model.kernels.drain.season import simulate_field
 from regional_model.kernels.drain.variables import FORCING, PESTICIDE_RESULTS, WATER_RESULTS
 from regional_model.kernels.variables.declaration import Variable
@@ -42,7 +42,8 @@ class Setting:
 
 def simulate(setting: Setting) -> xr.Dataset:
     weather, fields, solutes = setting.weather, setting.fields.copy(), setting.solutes.copy()
-    hours, with_water, starts = weather.attrs["step"] / HOUR, simulates_water(weather), setting.period_starts
+    hours = weather.attrs["step"] / SECONDS_PER_HOUR
+    with_water, starts = simulates_water(weather), setting.period_starts
     forcing = np.full(weather.sizes["time"], np.nan, FORCING)
     for name, values in weather.items():
         forcing[str(name)] = values / hours

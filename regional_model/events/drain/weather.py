@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 
 from regional_model.config.drain import DrainFile, DrainRun
-from regional_model.events.pet import DAY, HOUR, spread_pet
+from regional_model.events.pet import spread_pet
+from regional_model.inputs.durations import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from regional_model.inputs.series import read_series
 from regional_model.inputs.sources import Sources
 from regional_model.kernels.variables.declaration import Variable
@@ -27,7 +28,7 @@ def simulates_water(weather: xr.Dataset) -> bool:
 def read_weather(settings: DrainFile, sources: Sources) -> xr.Dataset:
     """mm in each row of the run, by `time`, with the attribute `step` in seconds."""
     weather = read_series(settings.weather, "weather", sources, [RAIN], [PET, *FLOWS])
-    hours = weather.attrs["step"] / HOUR
+    hours = weather.attrs["step"] / SECONDS_PER_HOUR
     if hours > 24:
         raise sources.error("weather.file", f"its rows are {hours:g} h apart; expected an hour or less, and 24 at most")
     if hours > 1:
@@ -56,7 +57,7 @@ def _within(weather: xr.Dataset, run: DrainRun, sources: Sources) -> xr.Dataset:
     times = weather["time"].to_numpy()
     first, last = times[0], times[-1] + np.timedelta64(weather.attrs["step"], "s")
     start = first if run.start is None else np.datetime64(run.start, "s")
-    end = last if run.end is None else np.datetime64(run.end, "s") + np.timedelta64(DAY, "s")
+    end = last if run.end is None else np.datetime64(run.end, "s") + np.timedelta64(SECONDS_PER_DAY, "s")
     for key, inside in (("start", first <= start < last), ("end", first < end <= last)):
         if not inside:
             raise sources.error(f"run.{key}", f"{getattr(run, key)} is not within the weather, {first} to {last}")

@@ -9,10 +9,10 @@ from functools import cache
 
 import numpy as np
 
+from regional_model.inputs.durations import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from regional_model.inputs.tables.cells import LONGEST_VALUE, Unreadable
 from regional_model.inputs.tables.spelling import Spelling, add_line
 
-DAY = 86_400  # s
 # The 1900 system counts a 29 February 1900, which is before any date of five digits.
 EPOCHS = {"1900": datetime.date(1899, 12, 30), "1904": datetime.date(1904, 1, 1)}
 MONTHS = (  # in English, French, German, Dutch, Spanish and Italian, without accents
@@ -90,7 +90,7 @@ def _seconds(row: int, date: str, clock: re.Match[str] | None) -> int:
     if clock is None:
         if not (number := _DAY_NUMBER.fullmatch(date)) or not number[2]:
             return 0
-        exact, resolution = DAY * float(f"0.{number[2]}"), DAY * 10.0 ** -len(number[2])
+        exact, resolution = SECONDS_PER_DAY * float(f"0.{number[2]}"), SECONDS_PER_DAY * 10.0 ** -len(number[2])
         on_the_minute = 60 * round(exact / 60)
         return on_the_minute if abs(exact - on_the_minute) <= resolution else round(exact)
     hour, minute, second, rest = int(clock[1]), int(clock[2]), int(clock[3] or 0), clock[5].strip().upper()
@@ -98,7 +98,7 @@ def _seconds(row: int, date: str, clock: re.Match[str] | None) -> int:
         hour = hour % 12 + 12 * (rest == "PM")
     elif rest not in ("", "Z", "UTC", "GMT", "+00", "+0000", "+00:00"):
         raise Unreadable(row, f"ends in {rest!r}; expected a time of day such as 13:30, without a time zone")
-    if max(minute, second) > 59 or (seconds := 3600 * hour + 60 * minute + second) > DAY:
+    if max(minute, second) > 59 or (seconds := SECONDS_PER_HOUR * hour + 60 * minute + second) > SECONDS_PER_DAY:
         raise Unreadable(row, "is no time of day; expected 00:00 to 24:00")
     return seconds + round(float(f"0.{clock[4] or 0}"))
 

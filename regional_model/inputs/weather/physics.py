@@ -18,6 +18,11 @@ def extraterrestrial_radiation(days: np.ndarray, latitude: float) -> np.ndarray:
     return (24 * 60 / np.pi * SOLAR_CONSTANT * (1 + 0.033 * np.cos(angle)) * exposure)[day_of_year]
 
 
+def clear_sky_radiation(extraterrestrial: np.ndarray, elevation: float) -> np.ndarray:
+    """What reaches the ground at m above the sea without clouds, in the same unit (eq. 37)."""
+    return (0.75 + 2e-5 * elevation) * extraterrestrial
+
+
 def saturation_pressure(temperature: np.ndarray) -> np.ndarray:
     """kPa at degC (eq. 11)."""
     return 0.6108 * np.exp(17.27 * temperature / (temperature + 237.3))

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy  # which loads its slow parts only when they are used
 
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.inputs.lake_shapes import Shape
 from regional_model.kernels.lake.water import follow_deep_temperature
 
@@ -19,7 +20,8 @@ def daily_temperatures(
     area, volume, max_depth = shape.areas[-1], shape.volumes[-1], shape.heights[-1]
     mean = 39.9 - 0.484 * abs(latitude) - 0.00452 * altitude - 0.167 * np.log(area)
     pace = min(np.exp(0.52 - 0.0003 * altitude) * area**0.25 * volume**-0.36, 1.0)
-    warmth = (1.058 - 0.001 * max_depth) * _smoothed(air - air[: int(len(air) // 365.25 * 365.25) or None].mean(), pace)
+    whole_years = air[: int(len(air) // DAYS_PER_YEAR * DAYS_PER_YEAR) or None]
+    warmth = (1.058 - 0.001 * max_depth) * _smoothed(air - whole_years.mean(), pace)
     surface = np.maximum(mean + warmth + (0.00112 - 3.62e-6 * altitude) * radiation, 0.0)
     least, middle, steepness = DEEP_RESPONSE[kind]
     response = least + (1 - least) / (1 + np.exp(steepness * (np.log(volume / area) - middle)))
