@@ -48,10 +48,8 @@ def fold_column(column: np.ndarray, stand: Stand, deep_temperature: float) -> tu
     resistance, target = 0.0, deep_temperature
     for index in range(len(column) - 1, -1, -1):
         layer = column[index]
-        half, storing = (
-            0.5 * layer.thickness / stand.wet_conductivity,
-            stand.heat_capacity * layer.thickness / stand.step,
-        )
+        half = 0.5 * layer.thickness / stand.wet_conductivity
+        storing = stand.heat_capacity * layer.thickness / stand.step
         layer.conductance = 1.0 / (resistance + half) + storing
         layer.target = target = target + (layer.temperature - target) * storing / layer.conductance
         resistance = 1.0 / layer.conductance + half

@@ -1,10 +1,11 @@
 """What a step of the canopy model holds, and what stays the same in all steps."""
 
-from typing import Literal, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from regional_model.kernels.variables.declaration import Role, Variable
+from regional_model.kernels.variables.declaration import Role, Variable, term
 
 
 class Stand(NamedTuple):
@@ -61,16 +62,8 @@ def _mean(name: str, unit: str, description: str) -> Variable:
     return Variable(name, unit, description, over_time="mean")
 
 
-def _over_time(role: Role) -> Literal["sum", "end"]:
-    return "end" if role == "storage" else "sum"
-
-
 def _water(role: Role, name: str, description: str) -> Variable:
-    return Variable(name, "mm", description, budget="water", role=role, over_time=_over_time(role))
-
-
-def _pesticide(role: Role, name: str, description: str) -> Variable:
-    return Variable(name, "g ha-1", description, role=role, over_time=_over_time(role))
+    return replace(term("mm", role, name, description), budget="water")
 
 
 CANOPY_RESULTS = (
@@ -117,15 +110,15 @@ DRIVERS = (
     Variable("roughness", "m", "roughness length of the crop"),
 )
 DEPOSIT_RESULTS = (
-    _pesticide("input", "pesticide_applied", "the dose"),
-    _pesticide("input", "pesticide_from_air", "vapour that the leaves take from the air"),
-    _pesticide("output", "pesticide_drift", "spray that misses the field"),
-    _pesticide("output", "pesticide_to_soil", "spray that passes the leaves"),
-    _pesticide("output", "pesticide_washed_off", "deposit that rain takes to the soil"),
-    _pesticide("output", "pesticide_volatilised", "deposit that is lost to the air"),
-    _pesticide("output", "pesticide_degraded", "deposit that decays"),
-    _pesticide("output", "pesticide_uptake", "what enters the leaves, slowly or at once"),
-    _pesticide("storage", "foliar_pesticide", "deposit on the leaves"),
+    term("g ha-1", "input", "pesticide_applied", "the dose"),
+    term("g ha-1", "input", "pesticide_from_air", "vapour that the leaves take from the air"),
+    term("g ha-1", "output", "pesticide_drift", "spray that misses the field"),
+    term("g ha-1", "output", "pesticide_to_soil", "spray that passes the leaves"),
+    term("g ha-1", "output", "pesticide_washed_off", "deposit that rain takes to the soil"),
+    term("g ha-1", "output", "pesticide_volatilised", "deposit that is lost to the air"),
+    term("g ha-1", "output", "pesticide_degraded", "deposit that decays"),
+    term("g ha-1", "output", "pesticide_uptake", "what enters the leaves, slowly or at once"),
+    term("g ha-1", "storage", "foliar_pesticide", "deposit on the leaves"),
     _mean("volatilisation_flux", "ng m-2 s-1", "the loss to the air, as a flux"),
     _mean("saturated_vapour", "ug m-3", "vapour over the deposit"),
     _mean("air_concentration", "ug m-3", "vapour at the reference height"),

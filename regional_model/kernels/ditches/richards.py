@@ -64,10 +64,8 @@ def solve(column: Record, cells: np.ndarray, curves: np.ndarray, supply: float, 
     for index in range(len(cells) - 1, -1, -1):
         cell = cells[index]
         feedback, storing = 1.0 / (1.0 - cell.by_lower * gain), cell.pores * per_hour
-        cell.flux_offset, cell.flux_gain = (
-            (cell.base_flux + cell.by_lower * offset) * feedback,
-            cell.by_upper * feedback,
-        )
+        cell.flux_offset = (cell.base_flux + cell.by_lower * offset) * feedback
+        cell.flux_gain = cell.by_upper * feedback
         gain = 1.0 / (storing + cell.flux_gain)
         offset = -gain * (cell.flux_offset + cell.sink + storing * (cell.point - cell.saturation))
         cell.offset, cell.gain = offset, gain

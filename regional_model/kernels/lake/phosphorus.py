@@ -1,5 +1,7 @@
 """The four pools of a lake, day by day."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from regional_model.kernels.compile import entry, routine
@@ -18,11 +20,21 @@ MEMORY = 1825  # d of sedimentation that make the bed anoxic
 MOST_EXCHANGE = 30.0  # deep volumes that mixing moves at the most, for each surface volume that it would
 
 
+class Conditions(NamedTuple):
+    """What the rates depend on, besides the day's drivers and the basin."""
+
+    latitude: float
+    residence_time: float  # d
+    stratifies: bool
+    release_factor: float
+    sedimentation: float  # µg/cm2 a day on the deep bed, over the last MEMORY days
+    rising: float  # m3 a month from the deep water to the surface
+
+
 @routine
 def find_rates(
-    pools: np.ndarray, gains: np.ndarray, today: Record, basin: Basin, lake: tuple, rates: np.ndarray
+    pools: np.ndarray, gains: np.ndarray, today: Record, basin: Basin, lake: Conditions, rates: np.ndarray
 ) -> None:
-    """`lake` is its latitude, residence time (d), if it stratifies, release factor, past sedimentation, upflow."""
     latitude, residence_time, stratifies, release_factor, sedimentation, rising = lake
     ratio = basin.dynamic_ratio
     mixing = rate.mixing_rate(today.surface_temperature, today.deep_temperature, stratifies, ratio)
@@ -105,7 +117,7 @@ def cycle_phosphorus(
         since = max(index - 1 - MEMORY, 0)
         today.sedimentation = days[index - 1].sedimentation
         past = (today.sedimentation - days[since].sedimentation) / max(index - 1 - since, 1)
-        lake = latitude, residence_time, stratifies, release_factor, past, rising
+        lake = Conditions(latitude, residence_time, stratifies, release_factor, past, rising)
         for _ in range(STEPS):
             find_rates(pools, gains, today, basin, lake, first)
             solve_pools(pools, gains, first, step, matrix, guess)

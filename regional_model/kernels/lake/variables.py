@@ -1,17 +1,14 @@
 """What a lake's day holds. Masses are in kg of P and volumes in m3."""
 
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 
-from regional_model.kernels.variables.declaration import Budget, Role, Variable
+from regional_model.kernels.variables.declaration import Budget, Role, Variable, term
 
 
 def _term(budget: Budget, role: Role, name: str, description: str) -> Variable:
-    over_time: Literal["sum", "end"] = "end" if role == "storage" else "sum"
-    return Variable(
-        name, "m3" if budget == "water" else "kg", description, budget=budget, role=role, over_time=over_time
-    )
+    return replace(term("m3" if budget == "water" else "kg", role, name, description), budget=budget)
 
 
 def _state(name: str, unit: str, description: str) -> Variable:
