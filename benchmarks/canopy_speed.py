@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 import regional_model
+from benchmarks.files import PIPELINES
 from regional_model.config.canopy import read_canopy_file
 from regional_model.events.canopy.microclimate import describe_stand, prepare_steps
 from regional_model.events.canopy.pesticides import choose_substances, list_sprays, simulate_deposits
@@ -20,7 +21,7 @@ from regional_model.kernels.canopy.microclimate import run_microclimate
 from regional_model.kernels.canopy.soil import HEAT_LAYERS
 from regional_model.kernels.canopy.variables import HEAT_LAYER
 
-GRIGNON = Path(__file__).parents[1] / "pipelines/grignon.toml"
+GRIGNON = PIPELINES / "grignon.toml"
 REPEATS = 15  # of its six days, with more rain, so that the crop goes on transpiring
 
 
@@ -36,7 +37,7 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 
 def main() -> None:
     logging.disable(logging.WARNING)
-    days = pd.read_csv(GRIGNON.parent / "grignon/weather.csv", comment="#")
+    days = pd.read_csv(PIPELINES / "grignon/weather.csv", comment="#")
     season = pd.concat([days.assign(precipitation=3 * days["precipitation"])] * REPEATS)
     season["time"] = pd.date_range(days["time"][0], periods=len(season), freq="30min")
     with tempfile.TemporaryDirectory() as scratch:

@@ -8,7 +8,6 @@ docs/field.md describes. Of the observations only the day of maturity is read. A
 import argparse
 import logging
 import sys
-import tempfile
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # for the import b
 
 import regional_model
 from benchmarks import trial_files
+from benchmarks.files import model_file
 from benchmarks.trial_files import DAY, log
 from regional_model import InputError
 
@@ -118,14 +118,11 @@ class Trial:
             if len(samples := trial_files.sample_table(self.initial.query("treatment == @name"), soil[in_soil])):
                 tables[f"initial_{number}"] = samples
                 lines += [f'initial.table = "initial_{number}.csv"', 'initial.units.bottom = "mm"']
-        with tempfile.TemporaryDirectory() as scratch:
-            for name, table in tables.items():
-                table.to_csv(Path(scratch) / f"{name}.csv", index=False)
-            (file := Path(scratch) / "trial.toml").write_text("\n".join(lines), encoding="utf-8")
+        with model_file("trial", "\n".join(lines), tables) as file:
             try:
                 return regional_model.field(file).to_dataset()
             except InputError as error:
-                raise InputError(f"{self.folder}, as turned into {error}".replace(f"{scratch}/", "")) from None
+                raise InputError(f"{self.folder}, as turned into {error}".replace(f"{file.parent}/", "")) from None
 
     def _operations(self, name: str, start: pd.Timestamp, heat: float, harvest: pd.Timestamp) -> list[dict]:
         plot = self.treatments.loc[name]

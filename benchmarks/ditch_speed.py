@@ -5,9 +5,9 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from benchmarks.files import PIPELINES
 from benchmarks.meter import measure
 
-PIPELINES = Path(__file__).parents[1] / "pipelines"
 FIELDS = (20, 100, 400)  # the first run only makes sure that the kernels are compiled
 
 

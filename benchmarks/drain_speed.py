@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import regional_model
+from benchmarks.files import PIPELINES, model_file, pipeline_keys
 from benchmarks.meter import measure
-from benchmarks.validation.drain_files import PIPELINES, drain_file, la_jailliere
 
 TARGET = 200
 VARIED = ("conductivity", "drainable_porosity", "surface_capacity", "soil_capacity", "mixing_water", "slow_water")
@@ -26,8 +26,8 @@ def main() -> None:
     logging.disable(logging.WARNING)
     regional_model.drain(PIPELINES / "la_jailliere.toml")  # compiles
     for label, (interval, count) in CASES.items():
-        keys = la_jailliere() | {"field_table": "sets.csv", "outputs": {"interval": interval}}
-        with drain_file(keys, {"sets": parameter_sets(keys["field"], count)}) as file:
+        keys = pipeline_keys("la_jailliere") | {"field_table": "sets.csv", "outputs": {"interval": interval}}
+        with model_file("drain", keys, {"sets": parameter_sets(keys["field"], count)}) as file:
             start = time.process_time()
             steps = float(regional_model.drain(file, data=PIPELINES)["steps"].mean())
             function = time.process_time() - start

@@ -1,7 +1,6 @@
 """How time and memory grow with workers, cells and years, on synthetic regions with rivers."""
 
 import argparse
-import json
 import logging
 import subprocess
 import sys
@@ -11,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.continent import project
-from benchmarks.meter import Cost, measure
+from benchmarks.meter import Cost, measure, time_command
 from regional_model.store.grid import open_grid
 from regional_model.store.location import Location
 
@@ -36,9 +35,9 @@ def measure_size(folder: Path, cells: int, years: int) -> dict[str, Cost]:
     """`route` is the second stage alone, with a copy of the store."""
     grid, run = folder / "grid.zarr", folder / "run.zarr"
     costs = {"build": measure("build", make_region(folder / "region", cells, years), "-o", grid)}
-    costs["run"] = measure("run", grid, "-o", run, "--workers", 2)
+    costs["run"] = time_command("run", run, grid, "--workers", 2)
     costs["route"] = measure("route", run, "-o", folder / "routed.zarr")
-    unit_years = json.loads((run / "zarr.json").read_text())["attributes"]["unit_years"]
+    unit_years = costs["run"].unit_years
     print(f"{cells:,} cells, {years} years, {unit_years:,.0f} unit-years:", flush=True)
     for name, cost in costs.items():
         print(
@@ -46,7 +45,7 @@ def measure_size(folder: Path, cells: int, years: int) -> dict[str, Cost]:
             f"{1e6 * cost.cpu / unit_years:>6.1f} of CPU per unit-year, {cost.megabytes:>6,.0f} MB",
             flush=True,
         )
-    return costs | {"run": costs["run"]._replace(unit_years=unit_years)}
+    return costs
 
 
 def compare_workers(grid: Path, together: float) -> None:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.files import CHECKOUT
 from benchmarks.validation import CASES
 from benchmarks.validation.case import Case
 
-CHECKOUT = Path(__file__).resolve().parents[2]
 DOCS = CHECKOUT / "docs"
 PAGE = DOCS / "validation.md"
 INTRODUCTION = """\

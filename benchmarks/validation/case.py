@@ -1,7 +1,6 @@
 """What every comparison with outside data has in common."""
 
 import math
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +11,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import regional_model
+from benchmarks.files import model_file
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,7 @@ def near(name: str, value: float, expected: float, tolerance: float, decimals: i
 
 def run_field(text: str, data: Path, tables: Mapping[str, pd.DataFrame | str]) -> xr.Dataset:
     """Run a field file as a user would, beside `tables` as CSV files and with --data."""
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, table in tables.items():
-            content = table if isinstance(table, str) else table.to_csv(index=False)
-            (Path(scratch) / f"{name}.csv").write_text(content, encoding="utf-8")
-        (file := Path(scratch) / "field.toml").write_text(text, encoding="utf-8")
+    with model_file("field", text, tables) as file:
         return regional_model.field(file, data=data).to_dataset()
 
 

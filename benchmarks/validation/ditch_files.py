@@ -1,16 +1,14 @@
 """Ditch files of a single bare field, for the cases that have exact solutions."""
 
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import geopandas
 import numpy as np
 import pandas as pd
 import shapely
-import tomli_w
 
+from benchmarks.files import model_file
 from regional_model.config.ditches import BASELINE, read_ditch_file
 from regional_model.events.ditches.catchment import Catchment
 from regional_model.events.ditches.fields import FieldModel
@@ -39,14 +37,13 @@ def one_field(horizons: list[dict], rain: np.ndarray, step: int, pet: float = 0.
         "land_uses": {"bare": {"leaf_area": 0, "ponding": 0}},
     }
     field = {"name": ["field"], "downstream": "outlet", "slope": 0.05, "land_use": "bare", "soil": "soil"}
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, square = Path(scratch), shapely.box(700_000, 6_600_000, 700_100, 6_600_100)
-        geopandas.GeoDataFrame(field, geometry=[square], crs=2154).to_file(folder / "field.gpkg")
-        pd.DataFrame({"time": hours, "precipitation": rain}).to_csv(folder / "rain.csv", index=False)
-        pd.DataFrame({"date": pd.date_range(START, periods=len(days) + 1), "pet": pet} | MILD).to_csv(
-            folder / "daily.csv", index=False
-        )
-        (file := folder / "ditches.toml").write_text(tomli_w.dumps(content | keys), encoding="utf-8")
+    tables = {
+        "rain": pd.DataFrame({"time": hours, "precipitation": rain}),
+        "daily": pd.DataFrame({"date": pd.date_range(START, periods=len(days) + 1), "pet": pet} | MILD),
+    }
+    with model_file("ditches", content | keys, tables) as file:
+        square = shapely.box(700_000, 6_600_000, 700_100, 6_600_100)
+        geopandas.GeoDataFrame(field, geometry=[square], crs=2154).to_file(file.with_name("field.gpkg"))
         return prepare_all(*read_ditch_file(file), Sources(file))[0][BASELINE]
 
 

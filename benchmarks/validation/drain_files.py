@@ -1,19 +1,15 @@
-"""Drain files and their tables, for the cases, the fit and the benchmark."""
+"""Drain files and their tables, for the cases and the fit."""
 
-import tempfile
-import tomllib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import tomli_w
 import xarray as xr
 
 import regional_model
+from benchmarks.files import model_file
 
-PIPELINES = Path(__file__).resolve().parents[2] / "pipelines"
 RORRENDE_FITTED = Path(__file__).with_name("pestdrain_fitted.toml")
 
 # What is known of Rørrende without its drain record. The run starts at the end of a winter, with a wet soil.
@@ -44,11 +40,6 @@ porosity = 0.395
 """
 
 
-def la_jailliere() -> dict[str, Any]:
-    """Its tables are under PIPELINES."""
-    return tomllib.loads((PIPELINES / "la_jailliere.toml").read_text(encoding="utf-8"))
-
-
 def rorrende_rain(folder: Path) -> pd.DataFrame:
     """From the hourly file in Daisy's format, whose table follows a line of dashes."""
     path = folder / "original/Rorrende.dwf"
@@ -70,16 +61,6 @@ def rorrende_record(folder: Path, first: str, last: str) -> pd.DataFrame:
     return record
 
 
-@contextmanager
-def drain_file(keys: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Iterator[Path]:
-    """A file with these keys, beside `tables` as CSV files."""
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, table in tables.items():
-            table.to_csv(Path(scratch) / f"{name}.csv", index=False)
-        (file := Path(scratch) / "drain.toml").write_text(tomli_w.dumps(keys), encoding="utf-8")
-        yield file
-
-
 def run_drain(keys: Mapping[str, Any], data: Path | None = None, **tables: pd.DataFrame) -> xr.Dataset:
-    with drain_file(keys, tables) as file:
+    with model_file("drain", keys, tables) as file:
         return regional_model.drain(file, data=data).to_dataset()

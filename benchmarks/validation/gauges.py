@@ -1,5 +1,6 @@
 """What the comparisons at gauges share."""
 
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,8 +9,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import regional_model
+from benchmarks.files import GRIDS, PIPELINES
 from benchmarks.validation.case import panels
-from benchmarks.validation.regions import GRIDS, PIPELINES, run_region
+from benchmarks.validation.regions import run_region
 from regional_model.analysis.scores import paired_series
 
 TITLES = {"kge": "KGE", "nse": "NSE", "log_nse": "log-NSE", "bias": "Bias", "correlation": "r"}
@@ -21,6 +23,16 @@ def run_fitted(name: str, data: Path, scratch: Path) -> xr.DataTree:
 
 def scores_of(run: xr.DataTree, start: str, end: str) -> pd.DataFrame:
     return regional_model.score(run, start=start, end=end).to_dataframe().set_index(["variable", "place"]).sort_index()
+
+
+def fit_and_defaults(name: str, data: Path, start: str, end: str) -> tuple[dict[str, pd.DataFrame], Figure]:
+    """A region's scores with its fitted parameters and without, and the fit's series."""
+    with tempfile.TemporaryDirectory() as scratch:
+        fitted = run_fitted(name, data, Path(scratch))
+        plain = run_region(GRIDS / name, data, Path(scratch) / "defaults.zarr")
+        return {"fit": scores_of(fitted, start, end), "defaults": scores_of(plain, start, end)}, draw(
+            fitted, start, end
+        )
 
 
 def score_table(scores: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

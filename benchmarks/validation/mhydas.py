@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 from scipy.special import erf
 
 import regional_model
+from benchmarks.files import PIPELINES
 from benchmarks.validation.case import Case, Check, panels
 from benchmarks.validation.ditch_files import CLAY, LOAM, SAND, START, one_field, with_linear_soil
-from benchmarks.validation.drain_files import PIPELINES
 from regional_model.events.ditches.crusting import crusting_thresholds
 from regional_model.events.ditches.simulation import simulate
 from regional_model.kernels.ditches.routing import route

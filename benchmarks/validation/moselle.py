@@ -7,9 +7,10 @@ import pandas as pd
 import xarray as xr
 
 import regional_model
+from benchmarks.files import GRIDS
 from benchmarks.validation.case import Case, Check, near, panels
 from benchmarks.validation.gauges import draw, run_fitted, score_table, scores_of
-from benchmarks.validation.regions import GRIDS, run_region
+from benchmarks.validation.regions import run_region
 
 PATHS = ["surface_runoff", "fast_interflow", "drain_flow", "slow_interflow", "recharge"]
 OTHERS = {"n_leached": "kg/ha", "n_to_surface_water": "kg/ha", "p_to_surface_water": "kg/ha"}

@@ -7,16 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from benchmarks.files import PIPELINES, pipeline_keys
 from benchmarks.validation.case import Case, Check, panels
-from benchmarks.validation.drain_files import (
-    PIPELINES,
-    RORRENDE,
-    RORRENDE_FITTED,
-    la_jailliere,
-    rorrende_rain,
-    rorrende_record,
-    run_drain,
-)
+from benchmarks.validation.drain_files import RORRENDE, RORRENDE_FITTED, rorrende_rain, rorrende_record, run_drain
 from regional_model.analysis.skill import nash_sutcliffe
 
 # Table 2 of Branger et al. 2009, in its own units of m and s.
@@ -63,7 +56,9 @@ SEASONS = {"1998-99, fitted": "98-99", "1999-2000, scored": "99-00"}
 
 
 def _steady(rain: float, **field: float) -> xr.Dataset:
-    keys = {key: value for key, value in la_jailliere().items() if key != "pet"} | {"weather": {"file": "rain.csv"}}
+    keys = {key: value for key, value in pipeline_keys("la_jailliere").items() if key != "pet"} | {
+        "weather": {"file": "rain.csv"}
+    }
     keys["field"] |= {"initial_soil_deficit": 0} | field
     times = pd.date_range(START - pd.Timedelta(days=20 if rain else 0), START + pd.Timedelta(days=60), freq="h")
     run = run_drain(keys, rain=pd.DataFrame({"time": times, "precipitation": rain, "pet": 0}))
@@ -123,7 +118,7 @@ def _step_changes(usual: xr.Dataset, tight: xr.Dataset) -> dict[str, float]:
 
 
 def la_jailliere_drains(data: Path) -> Case:
-    keys = la_jailliere()
+    keys = pipeline_keys("la_jailliere")
     run = run_drain(keys, PIPELINES).isel(field=0)
     tight = run_drain(keys | {"steps": {"level_change": 0.005, "wash_off": 0.02}}, PIPELINES).isel(field=0)
     numbers = [name for name, values in run.items() if "time" in values.dims]

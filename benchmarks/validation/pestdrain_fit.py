@@ -15,7 +15,8 @@ import tomli_w
 import xarray as xr
 from scipy.optimize import differential_evolution
 
-from benchmarks.validation.drain_files import RORRENDE, RORRENDE_FITTED, drain_file, rorrende_rain, rorrende_record
+from benchmarks.files import model_file
+from benchmarks.validation.drain_files import RORRENDE, RORRENDE_FITTED, rorrende_rain, rorrende_record
 from regional_model.config.drain import DrainedField, read_drain_file
 from regional_model.events.drain.fields import Plot, field_records
 from regional_model.events.drain.run import prepare
@@ -64,8 +65,8 @@ def fit(
     keys, record = tomllib.loads(RORRENDE), rorrende_record(folder, FIRST, LAST)
     keys["field"] |= {name: low for name, (low, _) in ranges.items()} | dict(held)
     keys |= {"run": keys["run"] | {"end": LAST}, "outputs": {"interval": 24}}
-    keys["applications"] = keys["applications"][: cost is load_misfit]
-    with drain_file(keys, {"rain": rorrende_rain(folder)}) as file:
+    keys["applications"] = keys["applications"][:1] if cost is load_misfit else []  # the bromide
+    with model_file("drain", keys, {"rain": rorrende_rain(folder)}) as file:
         one = prepare(settings := read_drain_file(file), Sources.beside(file, folder))
 
     def costs(logarithms: np.ndarray) -> np.ndarray:

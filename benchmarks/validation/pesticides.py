@@ -1,8 +1,6 @@
 """Regional pesticides: the daily forms beside the detailed models, and leaching beside the GUS index."""
 
 import math
-import tempfile
-import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +10,12 @@ import tomli_w
 import xarray as xr
 
 import regional_model
+from benchmarks.files import PIPELINES, pipeline_keys
 from benchmarks.validation import surfatm
 from benchmarks.validation.belgium import FIELD, run_loam
 from benchmarks.validation.case import Case, Check, panels, run_field
+from benchmarks.validation.drain_files import run_drain
 
-JAILLIERE = surfatm.GRIGNON.with_name("la_jailliere.toml")
 WINTERS = range(1990, 2000)
 DRAINED = {"isoproturon": 1000, "diflufenican": 125}  # g/ha
 VOLATILE = ("chlorothalonil", "metolachlor")
@@ -59,7 +58,7 @@ def spray(substance: str, dose: float, day: str, **keys: float) -> dict[str, Any
 
 def drain_loads(data: Path) -> dict[str, pd.DataFrame]:
     """g/ha by day and substance, in each model."""
-    paper = tomllib.loads(JAILLIERE.read_text(encoding="utf-8"))
+    paper = pipeline_keys("la_jailliere")
     field = paper["field"]
     per_koc = field["bulk_density"] * field["organic_carbon"] / 100 / field["porosity"]
     substances = {
@@ -81,12 +80,9 @@ def drain_loads(data: Path) -> dict[str, pd.DataFrame]:
     )
     daily = run_field(FIELD + settings, data, {"loam": soil, "base": "material\nclay\n"}).isel(treatment=0)
     flows = daily[["precipitation", "drain_flow", "surface_runoff"]].reset_coords(drop=True).to_dataframe()
-    with tempfile.TemporaryDirectory() as scratch:
-        (flows.resample("h").ffill() / 24).to_csv(Path(scratch, "flows.csv"))
-        case = {"name": "", "weather": {"file": "flows.csv"}, "field": field, "applications": sprays}
-        case["substances"] = paper["substances"]
-        (file := Path(scratch, "drain.toml")).write_text(tomli_w.dumps(case), encoding="utf-8")
-        detailed = regional_model.drain(file).to_dataset().isel(field=0)
+    keys = {"name": "", "weather": {"file": "flows.csv"}, "field": field, "applications": sprays}
+    hourly = (flows.resample("h").ffill() / 24).reset_index()
+    detailed = run_drain(keys | {"substances": paper["substances"]}, flows=hourly).isel(field=0)
     runs = {"Daily form": daily, "PESTDRAIN": detailed}
     return {name: _by_substance(run["pesticide_in_drain_flow"]).resample("D").sum() for name, run in runs.items()}
 
@@ -96,7 +92,7 @@ def leaf_losses(data: Path) -> dict[str, pd.DataFrame]:
     sprays = [spray(name, 1000, "2006-05-04", interception=1) for name in VOLATILE]
     substances = {name: {"solubility": 1e7} for name in VOLATILE}  # so that the soil gives none
     detailed = surfatm.simulate(substances=substances, applications=sprays)
-    steps = pd.read_csv(surfatm.GRIGNON.parent / "grignon/weather.csv", comment="#", index_col=0, parse_dates=True)
+    steps = pd.read_csv(PIPELINES / "grignon/weather.csv", comment="#", index_col=0, parse_dates=True)
     days = steps.resample("D").agg(
         tmin=("air_temperature", "min"),
         tmax=("air_temperature", "max"),

@@ -8,8 +8,9 @@ import pandas as pd
 import xarray as xr
 
 import regional_model
+from benchmarks.files import PIPELINES
 from benchmarks.validation.case import Case, Check, near, panels
-from benchmarks.validation.regions import PIPELINES, changed_region
+from benchmarks.validation.regions import changed_region
 
 COARSE = {"cell_size = 1000": "cell_size = 4000"}
 HORIZONS = [(2010, 2015), (2016, 2021), (2022, 2027)]

@@ -9,9 +9,8 @@ from pathlib import Path
 import xarray as xr
 
 import regional_model
+from benchmarks.files import GRIDS
 
-GRIDS = Path(__file__).parents[2] / "grids"
-PIPELINES = GRIDS.with_name("pipelines")
 # The district of Waremme, on the Geer's loess plateau.
 WINDOW = {
     "[mesh]\n": """[mesh]

@@ -1,11 +1,9 @@
 """Flow and nitrate at the Selke's three gauges."""
 
-import tempfile
 from pathlib import Path
 
 from benchmarks.validation.case import Case, Check
-from benchmarks.validation.gauges import draw, run_fitted, score_table, scores_of
-from benchmarks.validation.regions import GRIDS, run_region
+from benchmarks.validation.gauges import fit_and_defaults, score_table
 
 CLIMATOLOGY = {"Hausneindorf": -0.58, "Meisdorf": 0.48, "Silberhuette": 0.57}  # NSE of nitrate's monthly means
 YEARS = "2011-01-01", "2015-12-31"
@@ -28,10 +26,7 @@ says little about the model. The two gauges of the Harz beat their monthly means
 
 
 def selke_gauges(data: Path) -> Case:
-    with tempfile.TemporaryDirectory() as scratch:
-        run = run_fitted("selke", data / "selke", Path(scratch))
-        plain = run_region(GRIDS / "selke", data / "selke", Path(scratch) / "defaults.zarr")
-        scores, figure = {"fit": scores_of(run, *YEARS), "defaults": scores_of(plain, *YEARS)}, draw(run, *YEARS)
+    scores, figure = fit_and_defaults("selke", data / "selke", *YEARS)
     checks = [Check("Flow: mean NSE", scores["fit"].loc["discharge", "nse"].mean(), 0.8, decimals=2)]
     for gauge, usual in CLIMATOLOGY.items():
         nitrate = scores["fit"].loc["nitrate_n", gauge]

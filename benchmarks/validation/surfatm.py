@@ -1,21 +1,18 @@
 """SURFATM's fungicides on wheat at Grignon, against the figures in the text of Magandji et al."""
 
 import math
-import tempfile
-import tomllib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import tomli_w
 import xarray as xr
 from matplotlib.figure import Figure
 
 import regional_model
+from benchmarks.files import PIPELINES, model_file, pipeline_keys
 from benchmarks.validation.case import Case, Check, near, panels
 
-GRIGNON = Path(__file__).parents[2] / "pipelines/grignon.toml"
 SPRAYED = pd.Timestamp("2006-05-04 09:51")
 LATER = SPRAYED + pd.Timedelta(days=2.7)
 PAPERS_DAY = pd.Timestamp("2006-05-04") + pd.Timedelta(days=1.74)  # its day 2.74, if 4 May is day 1
@@ -54,14 +51,12 @@ enter the leaves, so the samples may have held what had penetrated. Do not trust
 
 def simulate(warming: float = 0.0, **tables: Any) -> xr.Dataset:
     """The reference run in air that is K warmer, with other keys."""
-    config = tomllib.loads(GRIGNON.read_text(encoding="utf-8"))
+    config = pipeline_keys("grignon")
     config |= {name: config[name] | keys if isinstance(keys, dict) else keys for name, keys in tables.items()}
-    weather = pd.read_csv(GRIGNON.parent / config["weather"]["file"], comment="#")
+    weather = pd.read_csv(PIPELINES / config["weather"]["file"], comment="#")
     weather["air_temperature"] += warming
     config["weather"]["file"] = "weather.csv"
-    with tempfile.TemporaryDirectory() as scratch:
-        weather.to_csv(Path(scratch, "weather.csv"), index=False)
-        (file := Path(scratch, "canopy.toml")).write_text(tomli_w.dumps(config), encoding="utf-8")
+    with model_file("canopy", config, {"weather": weather}) as file:
         return regional_model.canopy(file).to_dataset()
 
 
@@ -186,8 +181,6 @@ def surfatm(data: Path) -> Case:
     )
     alone = fenpropidin["Volatilisation alone"]
     remarks = REMARKS.format(
-        cooler=lost(runs["Air 3 K cooler"]),
-        warmer=lost(runs["Air 3 K warmer"]),
         hours=24 * days(alone)[alone["foliar_pesticide"] > RESIDUE].max(),
         inside=float(fenpropidin["The paper's rates"]["pesticide_uptake"].sum()),
     )

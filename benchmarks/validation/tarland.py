@@ -1,11 +1,9 @@
 """Flow, sediment and dissolved phosphorus in the Tarland Burn."""
 
-import tempfile
 from pathlib import Path
 
 from benchmarks.validation.case import Case, Check
-from benchmarks.validation.gauges import draw, run_fitted, score_table, scores_of
-from benchmarks.validation.regions import GRIDS, run_region
+from benchmarks.validation.gauges import fit_and_defaults, score_table
 
 SIMPLY_P = {"discharge": ("Flow", 0.74), "suspended_sediment": ("Sediment", 0.02), "dissolved_p": ("Dissolved P", 0.20)}
 YEAR = "2004-01-01", "2004-12-31"
@@ -24,11 +22,7 @@ taken in storms, are richer than those of 2004. The model also lacks the peaks o
 
 
 def tarland(data: Path) -> Case:
-    folder = data / "catchment_tarland"
-    with tempfile.TemporaryDirectory() as scratch:
-        run = run_fitted("tarland", folder, Path(scratch))
-        plain = run_region(GRIDS / "tarland", folder, Path(scratch) / "defaults.zarr")
-        scores, figure = {"fit": scores_of(run, *YEAR), "defaults": scores_of(plain, *YEAR)}, draw(run, *YEAR)
+    scores, figure = fit_and_defaults("tarland", data / "catchment_tarland", *YEAR)
     checks = [
         Check(f"{title} at Coull: NSE", scores["fit"].loc[(variable, "Coull"), "nse"], peer, decimals=2)
         for variable, (title, peer) in SIMPLY_P.items()

@@ -1,6 +1,5 @@
 """LakeMab on a Norwegian lake."""
 
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 import regional_model
+from benchmarks.files import model_file
 from benchmarks.validation.case import Case, Check, panels
 
 LAKE = """
@@ -39,8 +39,7 @@ the report also found the model too high on 36 lakes with measured inflow.
 
 def simulate(folder: Path, settings: str = "") -> tuple[xr.Dataset, pd.DataFrame]:
     """The run, and the `measured` and `simulated` µg/l of each sampled month."""
-    with tempfile.TemporaryDirectory() as scratch:
-        (file := Path(scratch) / "lake.toml").write_text(settings + LAKE, encoding="utf-8")
+    with model_file("lake", settings + LAKE, {}) as file:
         run = regional_model.lake(file, data=folder).to_dataset().isel(lake=0)
     surface = 1000 * run["surface_total_p"].to_series()
     sampled = pd.read_csv(folder / "observed_chemistry.csv", index_col="date", parse_dates=True)["tp_mg_m3"]

@@ -9,8 +9,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import regional_model
+from benchmarks.files import GRIDS
 from benchmarks.validation.case import Case, Check, panels
-from benchmarks.validation.regions import GRIDS, WINDOW, changed_region, run_region
+from benchmarks.validation.regions import WINDOW, changed_region, run_region
 from regional_model.kernels.variables.declaration import BUDGETS
 
 WATER_YEARS, OTHER_YEARS = slice("1994", "1999"), slice("1994", "2005")

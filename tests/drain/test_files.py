@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import regional_model
-from benchmarks.validation.drain_files import PIPELINES
+from benchmarks.files import PIPELINES
 from regional_model.errors import InputError
 
 NO_PET = {"pet": None}

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import regional_model
-from benchmarks.validation.regions import GRIDS
+from benchmarks.files import GRIDS
 from benchmarks.validation.selke import selke
 from benchmarks.validation.strips import measured_events
 from benchmarks.validation.wallonia import budget_residual, source_gap
