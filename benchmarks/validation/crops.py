@@ -33,10 +33,10 @@ Kissel; Bennett, Zur, Hammond and Jones; Edlefsen. A response is the gain in yie
 most.
 """
 FITTED = """
-Heat units come from each trial's day of maturity or harvest; nothing else differs between trials. No optimiser was run,
-but these trials showed the faults behind several [departures from the thesis](processes.md#plants). Their round values
-were chosen with the trials in view, as were some traits of wheat, maize and potato. So the scores are no independent
-test, and other trials will score worse. Barley and rapeseed have met no trial.
+Heat units come from each trial's day of maturity or harvest; nothing else differs between trials. Several [departures
+from the thesis](processes.md#plants), their round values and some traits of wheat, maize and potato were chosen with
+these trials in view, though not optimised. So the scores are no independent test. Barley and rapeseed have met no
+trial.
 """
 REMARKS = """
 **Wheat's yield needs the variety's harvest index.** The built-in wheat puts 0.42 of its shoot into grain in Kansas and
@@ -44,7 +44,7 @@ REMARKS = """
 of it is from the year that is scored, so the checks are made without it.
 
 The unfertilised plot at Rothamsted finds too little nitrogen, rainfed maize recovers too well from drought, and potato
-hardly answers to the timing of its nitrogen.
+hardly responds to the timing of its nitrogen.
 """
 
 

@@ -32,9 +32,9 @@ below 0.6 m continues the last horizon and lies on clay, and 2006-10 were farmed
 sampled day is the nitrate in the drains' layer, which is what they carry if they run.
 """
 FITTED = """
-Nothing was optimised, but two values were chosen with this case in view: the curve number, 78 as for a drained soil of
-group B, and the default `denitrification_rate`. With a rate of 0.3 the mean is about 24 mg/l. The result also depends
-on what is assumed below: with a shallow water table in place of the clay it is about 8.
+Two values were chosen with this case in view, though not optimised: the curve number, 78 as for a drained soil of group
+B, and the default `denitrification_rate`. With a rate of 0.3 the mean is about 24 mg/l. With a shallow water table in
+place of the assumed clay it is about 8.
 """
 REMARKS = """
 **The drain flow is not reproduced.** It is summed over the days with a record, two to four months a year, and on those

@@ -16,15 +16,15 @@ from regional_model.events.ditches.simulation import simulate
 from regional_model.kernels.ditches.routing import route
 
 METHOD = """
-**No measured ditch data were at hand: this verifies the model, and does not validate it.**
-**Infiltration:** a day of ponding on Philip's linear soil, whose water content and conductivity are both exponential
-in the head. The error is the largest of the cumulative infiltration at any full hour. **Two layers:** steady rain on a
-fine soil over a coarse one of that kind, with free drainage. The error is that of the water which they hold.
-**Solute:** a dose under steady flow through 0.5 m of loam, with a dispersivity of 5 cm, a retardation near 3 and a
-half-life of 10 days, beside the convection-dispersion equation's solution for a finite column. The error is the largest
-of any hour's leaching, over the peak. **Refinement** divides the cells, the steps and `saturation_change` alike; 1 is
-the default mesh. **Cloudburst:** 150 mm in an hour on soil at the wilting point, and then three dry days. **Routing:**
-one step's inflow, with a mean travel time of 1,000 s and a standard deviation of 630 s.
+**This verifies the model; no measurement validates it.** **Infiltration:** a day of ponding on Philip's linear soil,
+whose water content and conductivity are both exponential in the head. The error is the largest of the cumulative
+infiltration at any full hour. **Two layers:** steady rain on a fine soil over a coarse one of that kind, with free
+drainage. The error is that of the water which they hold. **Solute:** a dose under steady flow through 0.5 m of loam,
+with a dispersivity of 5 cm, a retardation near 3 and a half-life of 10 days, beside the convection-dispersion
+equation's solution for a finite column. The error is the largest of any hour's leaching, over the peak. **Refinement**
+divides the cells, the steps and `saturation_change` alike; 1 is the default mesh. **Cloudburst:** 150 mm in an hour on
+soil at the wilting point, and then three dry days. **Routing:** one step's inflow, with a mean travel time of 1,000 s
+and a standard deviation of 630 s.
 """
 FITTED = "Nothing. The default mesh was made fine enough for the solute's case."
 # Table 5 by stoniness and roughness, as printed.

@@ -21,11 +21,10 @@ METHOD = """
 defaults. With its own, mHM has a KGE of 0.81 and an NSE of 0.89.
 """
 FITTED = """
-No optimiser was run and the region sets no parameter, but this is no blind test. Without evaporation from wet canopies
-and drying soil, and with soils that end at 1 m, the basin yields about 450 mm. Those were added, and their round values
-chosen, with the measured yield and the field cases above in view. Snow melt, valley floors, brooks and aquifers have
-round values too, chosen with this hydrograph, the Selke's and the Tarland Burn's in view. With first guesses the KGE on
-cells of 8 km was 0.84.
+Nothing was optimised, but this is no blind test. Evaporation from wet canopies and drying soil, and soils deeper than 1
+m, were chosen with the measured yield and the field cases above in view; without them the basin yields about 450 mm.
+The round values for snow melt, valley floors, brooks and aquifers were chosen with this hydrograph, the Selke's and the
+Tarland Burn's in view.
 """
 METHOD_OF_FIT = """
 The same basin at 1 km with `pipelines/moselle_fitted.toml`, scored on 1992-93. There, mHM has a KGE of 0.79 and an NSE

@@ -31,8 +31,9 @@ TERMS = {
 }
 
 METHOD = """
-The same loam and weather (841 mm of rain, 620 of reference evapotranspiration), richer in humus, and acid under forest.
-The thesis's 523-574 mm are means of whole basins, so one cover may lie a tenth outside them.
+The loam and weather of [the rotations](#rotations-on-loam) (841 mm of rain, 620 of reference evapotranspiration),
+richer in humus, and acid under forest. The thesis's 523-574 mm are means of whole basins, so one cover may lie a tenth
+outside them.
 """
 FITTED = """
 Nothing was optimised. Interception, soil evaporation and the forests' crop coefficients were chosen with these figures
@@ -41,7 +42,7 @@ and the Moselle's water yield in view.
 REMARKS = """
 The range for volatilisation runs from the 2 % usual for ammonium nitrate to the 20 % that the thesis takes for manure.
 Those for denitrification are the orders of magnitude usual in drained soils, and were not checked against a
-publication. No measurement of either gas was at hand, so they only show that the model is plausible.
+publication. Neither gas is compared with a measurement, so these checks show only that the model is plausible.
 """
 
 
@@ -59,7 +60,7 @@ def perennials(data: Path) -> Case:
             )
         else:
             checks.append(Check(f"Nitrate leached, {name}, mg N/l", row["Nitrate leached, mg N/l"], 0.2, 5))
-            checks.append(Check(f"Denitrification, {name}, kg N/ha", row["N denitrified"], 0.05, 5))
+            checks.append(Check(f"Denitrification, {name}, kg N/ha", row["N denitrified"], 0.05, 5, 2))
     return Case(
         "Grassland and forests", METHOD, FITTED, checks, [table.T.round(1).rename_axis("A year")], remarks=REMARKS
     )

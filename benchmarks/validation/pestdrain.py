@@ -33,9 +33,9 @@ between the herbicides in words: isoproturon peaks in the first storms after spr
 fast path, while diflufenican is low and depends little on the flow. The targets are our reading of that.
 """
 FIELD = """
-Winter wheat on a drained sandy loam at Taastrup (Petersen and colleagues, University of Copenhagen), with hourly rain
-and Penman-Monteith PET. One run covers April 1998 to March 2000. Bromide was sprayed in November 1998 and pendimethalin
-in November 1999. Flows are compared by day. The season of 1999-2000 is scored.
+[The same field](#rørrende-soil-water) as for soil water, with hourly rain and Penman-Monteith PET. One run covers April
+1998 to March 2000. Bromide was sprayed in November 1998 and pendimethalin in November 1999. Flows are compared by day.
+The season of 1999-2000 is scored.
 """
 FIELD_FITTED = """
 Seven parameters of the water, to the daily drain flow of 1998-99, and then three of the solutes, to its bromide loads
@@ -46,10 +46,9 @@ FIELD_REMARKS = """
 **Both targets are missed.** The scored season turns on the day when the drains start. The fitted model must first
 refill the soil and 1.5 m of water table below the drains, a deficit that the wet autumn of 1998 cannot pin down, and it
 has no flow past a dry soil. It therefore misses the storm of mid-December 1999, the season's largest. Its bromide
-declines steadily, where the measured one rises and falls with the flow.
-The figures above are those of the first and only blind try. A second, made after seeing them, took the
-wheat's evapotranspiration from the field model instead of PET, and gave an NSE of -0.07 and a load 16 % too high, with
-too little flow at too high a concentration. Pendimethalin is about a thousandth of the measured load: it travels on
+declines steadily, where the measured one rises and falls with the flow. The scores are blind. The field model's
+evapotranspiration in place of PET does not help: the NSE is then -0.07, and the load is only 16 % too high because too
+little flow carries too high a concentration. Pendimethalin is about a thousandth of the measured load: it travels on
 particles there, which PESTDRAIN does not know.
 """
 SEASONS = {"1998-99, fitted": "98-99", "1999-2000, scored": "99-00"}

@@ -29,7 +29,7 @@ weather of Grignon, beside SURFATM by the half hour. **Leaching:** 1 kg/ha of ea
 with maize, each 1 May of 1986-2005, beside the GUS index, which comes from finds in wells.
 """
 FITTED = """
-No parameter, but the daily form of the fast way was chosen with this comparison in view, and `pesticide_contact` with
+No parameter, but the daily form of the fast path was chosen with this comparison in view, and `pesticide_contact` with
 the usual losses of 0.1 to 2 %. The ranges are ours.
 """
 REMARKS = """

@@ -34,7 +34,7 @@ METHOD = """
 `pipelines/wallonia_sweep.toml` on cells of 4 km: both nitrogen programmes, winter cover and grass strips, against no
 measures, under the wet and the dry climate until 2027. Agricultural regions stand in for the thesis's groundwater
 bodies and vulnerable zones, and the small Campine is left out. The checks take the wet climate, as does the thesis for
-sediment. As for [Wallonia](#wallonia), its figures are simulated too.
+sediment. The thesis's figures are simulated too.
 """
 FITTED = """
 Nothing. The shares of winter cover and of strips are estimates, the same in all regions, since the thesis's maps of

@@ -44,8 +44,9 @@ at pF 2 and 4.2. The subsoil is assumed to be till. Simulated water is interpola
 readings from May 1999 on are scored, those of frozen soil too, in which the probes miss the ice.
 """
 FITTED = """
-The field capacity down to 1.2 m follows each probe's median in the winter of 1998-99, which is not
-scored. The thesis's figures are calibrated too. The table also gives the errors with nothing fitted.
+The field capacity down to 1.2 m follows each probe's median in the winter of 1998-99, which is not scored. The target
+follows the thesis's errors of 1.5 to 4.3 %, which are calibrated too. The table also gives the errors with nothing
+fitted.
 """
 REMARKS = """
 Above its drains this soil stays wetter all winter than pF 2, while a layer of the model drains to its field capacity

@@ -42,9 +42,9 @@ the doses on maize and potato were chosen. The `vigour` of 0.8 in the built-in c
 their yields near the national ones, so those checks are not independent.
 """
 REMARKS = """
-No yield of beet in 2000-05 was at hand, and yields have risen since. Soil under grass gains organic nitrogen
-throughout, faster than old grassland should, and holds too little nitrate in autumn. The ranges for gases are explained
-under [grassland and forests](#grassland-and-forests).
+Beet's target reaches down to two thirds of 2018's yield, for lack of one from 2000-05, when yields were lower. Soil
+under grass gains organic nitrogen throughout, faster than old grassland should, and holds too little nitrate in autumn.
+The ranges for gases are explained under [grassland and forests](#grassland-and-forests).
 """
 
 

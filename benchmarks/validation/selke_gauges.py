@@ -14,8 +14,8 @@ NSE of 0.76, 0.87 and 0.85 at the three gauges, from the outlet up. Nitrate shou
 FITTED = """
 A first guess by eye on 2001-10, then three calibrations in a row: the flow of 2001-10 at 4 km, the Harz's water and
 nitrogen of 2004-10 at 2 km (both in `pipelines/selke/`), and the waters of 2004-10 at 1 km
-(`pipelines/selke_calibration.toml`). No search saw 2011-15, but this is the second fit to be scored on them. The first
-had nitrate NSEs of -0.58, 0.39 and 0.43, and biases of 11, 9 and 22 %.
+(`pipelines/selke_calibration.toml`). No search saw 2011-15, but the test is not blind, since this is the second fit
+scored on them. The first had nitrate NSEs of -0.58, 0.39 and 0.43, and biases of 11, 9 and 22 %.
 """
 REMARKS = """
 **Nitrate at Hausneindorf is missed.** To match the fitted years, the last calibration sends most of the lowland's

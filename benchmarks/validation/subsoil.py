@@ -46,7 +46,7 @@ The water that loess retains was chosen so that nitrate sinks the thesis's metre
 that the code does what was meant. The others do not depend on it.
 """
 ROCK_METHOD = """
-The same rotation over 28 m of limestone, and on a slope of 7 % over the Famennian column of Table 4-1 of Sohier
+Beet, wheat and barley over 28 m of limestone, and on a slope of 7 % over the Famennian column of Table 4-1 of Sohier
 (2011): 2 m of weathering clay and 5 m of weathered rock on sandstone.
 """
 ROCK_FITTED = """

@@ -36,10 +36,9 @@ spraying. Both readings are checked. The paper gives its sensitivities as curves
 """
 FIT = "Nothing. The weather, a leaf area index of 3.5 and a deep soil at 10.5 °C were chosen before the first run."
 REMARKS = """
-The weather decides much: air that is 3 K cooler or warmer gives {cooler:,.0f} or {warmer:,.0f} µg/m² after 2.7 days.
-The loss falls less than in proportion to the layer's thickness, because the air above the crop resists too. Of the
-effect of leaf temperature only the direction and the daily swing reappear: in the paper, air temperature brings the
-flux near the measured third.
+The weather decides much, as the rows for cooler and warmer air show. The loss falls less than in proportion to the
+layer's thickness, because the air above the crop resists too. Of the effect of leaf temperature only the direction and
+the daily swing reappear: in the paper, air temperature brings the flux near the measured third.
 
 **Fenpropidin cannot be fitted**, here as in the paper. Its measured flux needed 14/d of penetration, 23/d of
 degradation and an instant loss of unstated size, which clear the leaves within a day, while about 70 g/ha were measured

@@ -12,8 +12,8 @@ METHOD = """
 sample on most days. The targets are the NSEs of SimplyP's calibrated example for that year.
 """
 FITTED = """
-The parameters that `pipelines/tarland_calibration.toml` lists, to 1999-2003 and 2005-10. The fit was scored
-once, but 2004 had been seen in earlier runs, which led to the processes for banks and for phosphorus in interflow.
+The parameters that `pipelines/tarland_calibration.toml` lists, to 1999-2003 and 2005-10. The test is not blind: the
+processes for banks and for phosphorus in interflow were chosen with 2004 in view.
 """
 REMARKS = """
 **Dissolved phosphorus is missed.** It is about a quarter too high, since the samples of the fitted years, many of them
