@@ -9,9 +9,10 @@ from regional_model.config.pesticides import Substance
 from regional_model.engine.pesticides import Pesticides
 from regional_model.errors import BudgetError, blame
 from regional_model.farming.spraying import Spray
-from regional_model.kernels.accounts import FIXED_POINT, LARGEST_RESULT
+from regional_model.kernels.accounts import FIXED_POINT, LARGEST_RESULT, LIGHT_WEIGHT
 from regional_model.kernels.day import advance
 from regional_model.kernels.records import (
+    ALL_SOURCES,
     DAY,
     OPERATION,
     OUTPUT,
@@ -20,13 +21,14 @@ from regional_model.kernels.records import (
     SPRAY,
     SUBSOIL_LAYER,
     TILE,
+    ZONE_COLUMN,
     ZONE_LINK,
     ErosionEquation,
     PetMethod,
     Status,
     aligned_zeros,
 )
-from regional_model.kernels.variables.declaration import LANES, Role, Variable
+from regional_model.kernels.variables.declaration import LANES, SOURCES, Role, Variable
 from regional_model.kernels.variables.parameters import PARAMETERS
 from regional_model.kernels.variables.pesticides import PESTICIDE_RESULTS, budgets_with, result_columns
 from regional_model.kernels.variables.results import RESULTS
@@ -57,6 +59,17 @@ class ZoneSums:
     links: np.ndarray
     wanted: np.ndarray  # OUTPUT records; with substances, all of their results come last
     sums: np.ndarray  # shaped (day, zone, wanted result)
+
+    @property
+    def columns(self) -> np.ndarray:
+        """By source, ZONE_COLUMN records of the land's results that it adds to. Those of one result stand together."""
+        columns = np.full((len(SOURCES), len(self.wanted)), -1, ZONE_COLUMN)
+        order = np.argsort(self.wanted["result"], kind="stable")
+        result, source = self.wanted["result"][order], self.wanted["source"][order]
+        for own, row in enumerate(columns if len(order) else ()):
+            counts = (result < len(RESULTS)) & ((source == ALL_SOURCES) | (source == own))
+            row["result"][: counts.sum()], row["place"][: counts.sum()] = result[counts], order[counts]
+        return columns
 
 
 class Tiles:
@@ -136,6 +149,7 @@ class Tiles:
         links = np.zeros(len(keys), ZONE_LINK)
         links["tile"], links["zone"], links["source"] = keys.T
         links["weight"][link.ravel(), self._lane[units]] = weights * FIXED_POINT
+        links["is_light"] = links["weight"].max(axis=1) <= LIGHT_WEIGHT
         return links
 
     def storages(self) -> np.ndarray:
@@ -154,24 +168,26 @@ class Tiles:
         """The results over `days`, shaped (unit, result). Give `zone_sums`, or something to call after each day."""
         ready = (self.records["status"] == Status.READY).all()
         opening = self.results("today") if ready else self.storages()
-        self.records["totals"] = self.pesticides.records["totals"] = 0.0
+        for records in (self.records, self.pesticides.records):
+            records["totals"] = records["today"] = 0.0
         if each_evening is None:
             self._advance(days, zone_sums)
         else:
             for index in range(len(days)):
                 self._advance(days[index : index + 1], None)
                 each_evening()
-        results, over_time = self.results("totals"), np.array([result.over_time for result in self.declared])
+        last, over_time = self.results("today"), np.array([result.over_time for result in self.declared])
+        results = self.results("totals") + last
         results[:, over_time == "mean"] /= len(days)
-        results[:, over_time == "end"] = self.results("today")[:, over_time == "end"]
+        results[:, over_time == "end"] = last[:, over_time == "end"]
         self._check(opening, results, days)
         return results
 
     def _advance(self, days: np.ndarray, zone_sums: ZoneSums | None) -> None:
         drivers, zones = self.drivers, zone_sums or ZoneSums(NO_LINKS, NO_RESULTS, NO_SUMS)
-        own, wanted = self.pesticides, zones.wanted[zones.wanted["result"] < len(RESULTS)]
+        own = self.pesticides
         edges = np.zeros((len(days), self._strip_cells, len(RUN_ON) + 2 * len(own.names)), np.int64)
-        arrays = (drivers.weather, drivers.operations, drivers.plants, edges, zones.links, wanted, zones.sums)
+        arrays = (drivers.weather, drivers.operations, drivers.plants, edges, zones.links, zones.columns, zones.sums)
         advance(self.records, self.columns, days, *arrays, own.records, own.residues, own.yields, own.sprays)
 
     def _check(self, opening: np.ndarray, results: np.ndarray, days: np.ndarray) -> None:
@@ -222,4 +238,4 @@ def compile_kernels() -> None:
     nothing = (np.zeros((0, 0, 0), np.float32), np.zeros(0, OPERATION), np.zeros((0, 0)), np.zeros((0, 0, 0), np.int64))
     unsprayed = np.zeros((0, 0), PESTICIDE), np.zeros((0, 0, 0), RESIDUE), np.zeros((0, 0)), np.zeros(0, SPRAY)
     no_tiles = np.zeros(0, TILE), np.zeros((0, 0), SUBSOIL_LAYER), np.zeros(0, DAY)
-    advance(*no_tiles, *nothing, NO_LINKS, NO_RESULTS, NO_SUMS, *unsprayed)
+    advance(*no_tiles, *nothing, NO_LINKS, np.zeros((0, 0), ZONE_COLUMN), NO_SUMS, *unsprayed)

@@ -2,26 +2,27 @@
 
 import numpy as np
 
-from regional_model.kernels.compile import process
-from regional_model.kernels.maths import nearest_integer, where
-from regional_model.kernels.records import ALL_SOURCES, Column, Record, Tile
+from regional_model.kernels.compile import equation, process
+from regional_model.kernels.lanes import any_other_than, profile_total
+from regional_model.kernels.maths import large_product, small_product, where
+from regional_model.kernels.records import Column, Record, Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
-from regional_model.kernels.variables.results import RESULTS
 
-RESULT_COUNT = len(RESULTS)
 # Zones are summed in integers, whose sum is the same in any order. This many make one of any result's unit.
 FIXED_POINT = 2.0**44
 LARGEST_RESULT = 2.0**18  # twice this would overflow
+LIGHT_WEIGHT = 2.0**51 / LARGEST_RESULT  # in fixed point: up to this, products are small
 AUTUMN, AUTUMN_DAYS = 288, 62  # day of the year of 15 October, and the days to 15 December
 
 
 @process
-def open_day(tile: Tile) -> None:
-    for result in range(RESULT_COUNT):
-        for lane in range(LANES):
-            tile.today[result, lane] = 0.0
-    for lane in range(LANES):
-        tile.irrigation_spill[lane] = 0.0
+def open_accounts(holder: Record) -> None:
+    """Of a tile or a substance: yesterday's results join the totals. On most days, half of them are zero."""
+    for result in range(len(holder.today)):
+        if any_other_than(holder.today[result], 0.0):
+            for lane in range(LANES):
+                holder.totals[result, lane] += holder.today[result, lane]
+                holder.today[result, lane] = 0.0
 
 
 @process
@@ -32,20 +33,18 @@ def count_stores(tile: Tile, column: Column) -> None:
         tile.plant_n[lane] = tile.living_n[lane] + tile.wood_n[lane] + tile.standing_dead_n[lane]
         tile.plant_p[lane] = tile.living_p[lane] + tile.wood_p[lane] + tile.standing_dead_p[lane]
         tile.leaf_area_index[lane], tile.shoot_biomass[lane] = tile.leaf_area[lane], tile.shoot[lane]
-    for layer in range(LAYERS):
-        for lane in range(LANES):
-            tile.soil_water[lane] += tile.water[layer, lane]
-            tile.soil_mineral_n[lane] += tile.nitrate[layer, lane] + tile.ammonium[layer, lane]
-            tile.soil_organic_n[lane] += (
-                tile.fresh_n[layer, lane] + tile.active_n[layer, lane] + tile.stable_n[layer, lane]
-            )
-            sorbed = tile.active_p[layer, lane] + tile.stable_p[layer, lane]
-            tile.soil_mineral_p[lane] += tile.available_p[layer, lane] + sorbed
-            tile.soil_organic_p[lane] += tile.fresh_p[layer, lane] + tile.humus_p[layer, lane]
+        tile.soil_water[lane] = profile_total(tile.water, lane)
+        tile.soil_mineral_n[lane] = profile_total(tile.nitrate, lane) + profile_total(tile.ammonium, lane)
+        humus_n = profile_total(tile.active_n, lane) + profile_total(tile.stable_n, lane)
+        tile.soil_organic_n[lane] = profile_total(tile.fresh_n, lane) + humus_n
+        sorbed = profile_total(tile.active_p, lane) + profile_total(tile.stable_p, lane)
+        tile.soil_mineral_p[lane] = profile_total(tile.available_p, lane) + sorbed
+        tile.soil_organic_p[lane] = profile_total(tile.fresh_p, lane) + profile_total(tile.humus_p, lane)
+        tile.vadose_water[lane] = tile.subsoil_retained[lane]
     for index in range(len(column)):
         subsoil = column[index]
         for lane in range(LANES):
-            tile.vadose_water[lane] += subsoil.retained[lane] + subsoil.mobile_water[lane]
+            tile.vadose_water[lane] += subsoil.mobile_water[lane]
             tile.vadose_n[lane] += subsoil.nitrate[lane]
 
 
@@ -70,18 +69,28 @@ def close_day(tile: Tile) -> None:
         tile.n_to_surface_water[lane] = over_ground + underground + tile.n_in_wastewater[lane]
         tile.p_to_surface_water[lane] = tile.p_dissolved[lane] + tile.p_particulate[lane] + tile.p_in_wastewater[lane]
         tile.area_share[lane] = 1.0
-    for result in range(RESULT_COUNT):
+
+
+@equation
+def zone_part(values: np.ndarray, link: Record) -> int:
+    """Of one of a tile's results, in fixed point."""
+    total = np.int64(0)
+    if link.is_light:
         for lane in range(LANES):
-            tile.totals[result, lane] += tile.today[result, lane]
+            total += small_product(values[lane], link.weight[lane])
+    else:
+        for lane in range(LANES):
+            total += large_product(values[lane], link.weight[lane])
+    return total  # type: ignore[return-value]
 
 
 @process
-def add_to_zone(tile: Tile, link: Record, wanted: np.ndarray, sums: np.ndarray) -> None:
-    """Add the tile's part to one zone's `sums` of today's `wanted` results. Weights are in fixed point."""
-    for column in range(len(wanted)):
-        if wanted[column].source != ALL_SOURCES and wanted[column].source != link.source:
-            continue
-        result, total = wanted[column].result, np.int64(0)
-        for lane in range(LANES):
-            total += nearest_integer(tile.today[result, lane] * link.weight[lane])
-        sums[column] += total
+def add_to_zone(tile: Tile, link: Record, columns: np.ndarray, sums: np.ndarray) -> None:
+    """Add the tile's part of today's results to one zone's `sums`, in the ZONE_COLUMN `columns` of its source."""
+    result, part = -1, 0
+    for column in columns:
+        if column.result < 0:
+            break
+        if column.result != result:
+            result, part = column.result, zone_part(tile.today[column.result], link)
+        sums[column.place] += part

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from regional_model.kernels.lowering import EntryPipeline, LanePipeline
 
@@ -34,6 +34,17 @@ def process(function: F) -> F:
 def routine(function: F) -> F:
     """Scalar code: what is rare, or cannot be a lane loop."""
     return register_jitable(forceinline=False, **INNER_OPTIONS)(function)
+
+
+def compiled_as(instructions: Any) -> Callable[[F], F]:
+    """For a function whose compiled form is one of numba's intrinsics, and whose body says what that does."""
+
+    def register(function: F) -> F:
+        options: Any = {"forceinline": True, **INNER_OPTIONS}
+        overload(function, jit_options=options, strict=False)(lambda *types: lambda *values: instructions(*values))
+        return function
+
+    return register
 
 
 def source_digest() -> str:

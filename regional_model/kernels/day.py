@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from regional_model.kernels.accounts import add_to_zone, close_day, count_stores, open_day, sample_autumn_nitrate
+from regional_model.kernels.accounts import add_to_zone, close_day, count_stores, open_accounts, sample_autumn_nitrate
 from regional_model.kernels.compile import entry, routine
 from regional_model.kernels.crop.development import gather_heat, shape_plant
 from regional_model.kernels.crop.growth import grow, plan_growth
+from regional_model.kernels.crop.roots import map_roots
 from regional_model.kernels.crop.senescence import graze, shed_roots, shed_shoot
 from regional_model.kernels.crop.transpiration import transpire
 from regional_model.kernels.erosion.sediment import erode, erode_nutrients
@@ -16,7 +17,7 @@ from regional_model.kernels.new_year import begin_year
 from regional_model.kernels.nitrogen.transformation import denitrify, nitrify
 from regional_model.kernels.nitrogen.transport import leach_nitrate, lift_nitrate
 from regional_model.kernels.nitrogen.uptake import fix_nitrogen, take_up_nitrogen
-from regional_model.kernels.pesticide.accounts import add_pesticide_to_zone, count_pesticide, open_accounts
+from regional_model.kernels.pesticide.accounts import PESTICIDE_RESULT_COUNT, add_pesticide_to_zone, count_pesticide
 from regional_model.kernels.pesticide.day import follow_pesticides
 from regional_model.kernels.pesticide.exposure import note_morning
 from regional_model.kernels.phosphorus.mineral import leach_phosphorus, sorb_phosphorus, wash_off_phosphorus
@@ -28,7 +29,7 @@ from regional_model.kernels.soil.temperature import conduct_heat
 from regional_model.kernels.start import make_ready
 from regional_model.kernels.strips.retention import infiltrate_run_on, trap_sediment
 from regional_model.kernels.strips.run_on import receive_run_on, send_to_strips
-from regional_model.kernels.vadose.column import disperse_nitrate, drain_subsoil, find_subsoil_room
+from regional_model.kernels.vadose.column import disperse_nitrate, drain_subsoil, find_subsoil_room, shed_perched_water
 from regional_model.kernels.variables.declaration import SMOOTHING_DAYS, WATER_TABLE_DAYS
 from regional_model.kernels.water.evaporation import evaporate_soil
 from regional_model.kernels.water.irrigation import irrigate_on_stress
@@ -51,7 +52,7 @@ def simulate_day(
     plants: np.ndarray,
     edges: np.ndarray,
 ) -> None:
-    open_day(tile)
+    open_accounts(tile)
     read_weather(tile, weather, day.weather_row)
     sin_declination, cos_declination, nearness = sun_position(float(day.day_of_year))
     localise_weather(tile, sin_declination, cos_declination, nearness)
@@ -84,6 +85,7 @@ def simulate_day(
 
     gather_heat(tile, day.day_of_year)
     if any_positive(tile.plant):
+        map_roots(tile)
         transpire(tile)
         plan_growth(tile)
         fix_nitrogen(tile)
@@ -112,6 +114,7 @@ def simulate_day(
     leach_phosphorus(tile)
 
     drain_subsoil(tile, column)
+    shed_perched_water(tile, column)
     disperse_nitrate(tile, column)
     count_stores(tile, column)
     sample_autumn_nitrate(tile, day.day_of_year)
@@ -128,7 +131,7 @@ def advance(
     plants: np.ndarray,
     edges: np.ndarray,
     links: np.ndarray,
-    wanted: np.ndarray,
+    zone_columns: np.ndarray,
     zone_sums: np.ndarray,
     pesticides: np.ndarray,
     residues: np.ndarray,
@@ -137,14 +140,16 @@ def advance(
 ) -> None:
     """Simulate `days` on each tile.
 
-    A tile's `totals` gather the results of these days, and `today` holds those of the last; with no days, it holds
-    the storages as they stand. `links`, sorted by tile, say what to add to `zone_sums` (day, zone, wanted result).
+    A tile's `today` holds the results of the last day, and its `totals` gather those before; with no days, it holds
+    the storages as they stand. `links`, sorted by tile, and `zone_columns`, by source, say what to add to `zone_sums`
+    (day, zone, column).
     `edges` carries each day's runoff from the fields to their buffer strips, and must come as zeros.
 
     `pesticides` and `residues` are by tile and substance, and `yields` are g of each metabolite by parent. In
-    `zone_sums` all their results follow those that are wanted, by result and substance.
+    `zone_sums` all their results come last, by result and substance.
     """
     first_link, count = 0, len(yields)
+    own_first = zone_sums.shape[2] - count * PESTICIDE_RESULT_COUNT
     for index in range(len(tiles)):
         tile, column, sprayed, below = tiles[index], columns[index], pesticides[index], residues[index]
         if tile.status != Status.READY:
@@ -153,7 +158,7 @@ def advance(
         while end_link < len(links) and links[end_link].tile == index:
             end_link += 1
         if len(days) == 0:
-            open_day(tile)
+            open_accounts(tile)
             count_stores(tile, column)
             for substance in range(count):
                 open_accounts(sprayed[substance])
@@ -167,8 +172,8 @@ def advance(
                 follow_pesticides(tile, column, sprayed, below, day, operations, yields, sprays, edges[step])
             for link in range(first_link, end_link):
                 sums = zone_sums[step, links[link].zone]
-                add_to_zone(tile, links[link], wanted, sums)
+                add_to_zone(tile, links[link], zone_columns[links[link].source], sums)
                 for substance in range(count):
                     if sprayed[substance].is_present:
-                        add_pesticide_to_zone(sprayed[substance], links[link], sums, len(wanted) + substance, count)
+                        add_pesticide_to_zone(sprayed[substance], links[link], sums, own_first + substance, count)
         first_link = end_link

@@ -8,22 +8,16 @@ import struct
 from typing import Any
 
 import numba
-from numba.extending import intrinsic, overload
+from llvmlite import ir
+from numba.extending import intrinsic
 
-from regional_model.kernels.compile import OPTIONS, equation
+from regional_model.kernels.compile import compiled_as, equation
 
 TINY = 1e-30  # keeps 0/0 at 0, and is the size below which a decaying pool is emptied
 LN2 = math.log(2.0)
 ROUNDER = 1.5 * 2.0**52  # adding it leaves a number's nearest integer in the low bits
+HIGH_ROUNDER = ROUNDER * 2.0**32
 SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-
-
-def bits_of(x: float) -> int:
-    return struct.unpack("q", struct.pack("d", x))[0]
-
-
-def from_bits(bits: int) -> float:
-    return struct.unpack("d", struct.pack("q", bits))[0]
 
 
 def _bitcast(source: Any, target: Any) -> Any:
@@ -37,10 +31,30 @@ def _bitcast(source: Any, target: Any) -> Any:
     return cast
 
 
-_to_bits, _to_float = _bitcast(numba.float64, numba.int64), _bitcast(numba.int64, numba.float64)
-_INLINED: Any = {"forceinline": True, **OPTIONS}
-overload(bits_of, jit_options=_INLINED, strict=False)(lambda x: lambda x: _to_bits(x))
-overload(from_bits, jit_options=_INLINED, strict=False)(lambda x: lambda x: _to_float(x))
+@intrinsic
+def _fused(typing_context: Any, first: Any, second: Any, third: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        number = arguments[0].type
+        function = builder.module.declare_intrinsic("llvm.fmuladd", [number], ir.FunctionType(number, [number] * 3))
+        return builder.call(function, arguments)
+
+    return numba.float64(numba.float64, numba.float64, numba.float64), generate
+
+
+@compiled_as(_bitcast(numba.float64, numba.int64))
+def bits_of(x: float) -> int:
+    return struct.unpack("q", struct.pack("d", x))[0]
+
+
+@compiled_as(_bitcast(numba.int64, numba.float64))
+def from_bits(bits: int) -> float:
+    return struct.unpack("d", struct.pack("q", bits))[0]
+
+
+@compiled_as(_fused)
+def multiply_add(first: float, second: float, third: float) -> float:
+    """Rounded once, wherever the processor can; the compiler would choose case by case."""
+    return first * second + third
 
 
 @equation
@@ -55,24 +69,40 @@ def clamp(x: float, low: float, high: float) -> float:
 
 
 @equation
-def nearest_integer(x: float) -> int:
-    """Of a number below 2**63, in two halves: only AVX-512 can convert a whole vector at once."""
-    high = x + ROUNDER * 2.0**32
-    low = (x - (high - ROUNDER * 2.0**32)) + ROUNDER
-    return ((bits_of(high) - bits_of(ROUNDER * 2.0**32)) << 32) + (bits_of(low) - bits_of(ROUNDER))
+def small_product(first: float, second: float) -> int:
+    """The integer nearest to a product below 2**51. Only AVX-512 can convert a whole vector at once."""
+    return bits_of(multiply_add(first, second, ROUNDER)) - bits_of(ROUNDER)
+
+
+@equation
+def large_product(first: float, second: float) -> int:
+    """The same integer for a product up to 2**63, in two halves."""
+    high = multiply_add(first, second, HIGH_ROUNDER)
+    low = multiply_add(first, second, (HIGH_ROUNDER + ROUNDER) - high)
+    return ((bits_of(high) - bits_of(HIGH_ROUNDER)) << 32) + (bits_of(low) - bits_of(ROUNDER))
+
+
+@equation
+def _exp(x: float) -> float:
+    shifted = x * (1.0 / LN2) + (ROUNDER + 1023.0)  # its low bits are the result's exponent
+    r = x - (shifted - (ROUNDER + 1023.0)) * LN2
+    # The polynomial of least relative error, by Estrin's scheme: its halves do not wait for each other.
+    square = r * r
+    head = (1.0 + r) + square * (0.500000006768 + r * 0.166666658689)
+    tail = (0.041666294945 + r * 0.00833349707486) + square * (0.00139446597991 + r * 0.000197903420004)
+    return (head + square * square * tail) * from_bits((bits_of(shifted) & 0xFFF) << 52)
 
 
 @equation
 def exp(x: float) -> float:
     """e**x. Arguments beyond +-200 are taken as +-200, which keeps products clear of slow subnormal numbers."""
-    x = clamp(x, -200.0, 200.0)
-    shifted = x * (1.0 / LN2) + ROUNDER
-    r = x - (shifted - ROUNDER) * LN2
-    # The polynomial of least relative error, by Estrin's scheme: its halves do not wait for each other.
-    square = r * r
-    head = (1.0 + r) + square * (0.500000006768 + r * 0.166666658689)
-    tail = (0.041666294945 + r * 0.00833349707486) + square * (0.00139446597991 + r * 0.000197903420004)
-    return (head + square * square * tail) * from_bits(((bits_of(shifted) + 1023) & 0xFFF) << 52)
+    return _exp(clamp(x, -200.0, 200.0))
+
+
+@equation
+def remaining_share(rate: float) -> float:
+    """e**-rate, for a rate of zero or more."""
+    return _exp(-min(rate, 200.0))
 
 
 @equation
@@ -141,10 +171,10 @@ def s_curve_through(x1: float, y1: float, x2: float, y2: float) -> tuple[float, 
 @equation
 def decayed_share(rate: float) -> float:
     """Share of a pool that a first-order rate (1/d) removes in a day."""
-    return 1.0 - exp(-rate)
+    return 1.0 - remaining_share(rate)
 
 
 @equation
 def taken_from(pool: float, share: float) -> float:
     """A share of a pool, or all of a last trace: endless decay would end in slow subnormal numbers."""
-    return where((pool < TINY) & (share > 0.0), pool, pool * share)
+    return min(share * (pool + TINY), pool)

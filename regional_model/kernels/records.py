@@ -80,9 +80,10 @@ def _record(variables: Iterable[Variable], header: Iterable[str], views: Mapping
     return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": size}, align=True)
 
 
+# rooted_layers: those that roots reach in any lane.
 TILE = _record(
     SITE + PARAMETERS + TRAITS + STATE + CONSTANTS + DERIVED + WEATHER + DAILY + EXPOSURE + RESULTS,
-    ("status", "pet_method", "erosion_equation"),
+    ("status", "pet_method", "erosion_equation", "rooted_layers"),
     {"traits": TRAITS, "weather": WEATHER, "run_on": RUN_ON, "today": RESULTS, "mixed_pools": MIXED_POOLS},
 )
 SUBSOIL_LAYER = np.dtype(_fields(SUBSOIL + SUBSOIL_STATE + SUBSOIL_WORKING), align=True)
@@ -142,7 +143,11 @@ OPERATION = np.dtype(
 )
 
 # A zone that is summed daily, and the share of its area that each lane of one tile and source has.
-ZONE_LINK = np.dtype([("tile", "i8"), ("zone", "i8"), ("source", "i8"), ("weight", "f8", (LANES,))], align=True)
+ZONE_LINK = np.dtype(
+    [("tile", "i8"), ("zone", "i8"), ("source", "i8"), ("is_light", "i8"), ("weight", "f8", (LANES,))], align=True
+)
+# A result, and its place in a zone's sums. A negative one ends a list of them.
+ZONE_COLUMN = np.dtype([("result", "i8"), ("place", "i8")], align=True)
 
 # A result to write: the part of one source, or that of all.
 OUTPUT = np.dtype([("result", "i8"), ("source", "i8")], align=True)

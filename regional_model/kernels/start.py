@@ -5,8 +5,8 @@ import numpy as np
 from regional_model.kernels.compile import routine
 from regional_model.kernels.crop.development import shape_plant, stand_maturity
 from regional_model.kernels.crop.growth import WOOD_N, WOOD_P, shoot_equivalent
+from regional_model.kernels.crop.roots import uptake_above
 from regional_model.kernels.crop.species import load_traits, sow
-from regional_model.kernels.crop.transpiration import uptake_above
 from regional_model.kernels.erosion.sediment import BARE_COVER_FLOOR, prepare_erosion, renew_erodibility
 from regional_model.kernels.field.tillage import share_above
 from regional_model.kernels.lanes import each_lane
@@ -19,12 +19,11 @@ from regional_model.kernels.soil.structure import renew_pores, settling_ease, st
 from regional_model.kernels.soil.temperature import prepare_temperature
 from regional_model.kernels.strips.particles import prepare_particles
 from regional_model.kernels.vadose.column import prepare_column
-from regional_model.kernels.variables.declaration import LAYERS, SMOOTHING_DAYS
+from regional_model.kernels.variables.declaration import LAYERS, SMOOTHING_DAYS, TOPSOIL
 from regional_model.kernels.water.evaporation import evaporation_above
 from regional_model.kernels.water.runoff import prepare_runoff
 from regional_model.kernels.weather import prepare_climate
 
-TOPSOIL = 300.0  # mm
 HUMUS_P_PER_N = 0.125
 FIRST_SHOOT, FIRST_ROOTS, FIRST_LITTER = 1.5, 3.0, 2.0  # t/ha of an established perennial
 
@@ -34,6 +33,7 @@ def prepare_layer(tile: Tile, layer: int, lane: int) -> None:
     top, bottom = tile.bottom[layer - 1, lane] if layer > 0 else 0.0, tile.bottom[layer, lane]
     thickness, sand, carbonate = bottom - top, tile.sand[layer, lane], tile.calcium_carbonate[layer, lane]
     tile.top[layer, lane], tile.per_thickness[layer, lane] = top, 1.0 / thickness
+    tile.middle[layer, lane] = 0.5 * (top + bottom)
     mass = 10.0 * thickness * tile.bulk_density[layer, lane] * (1.0 - 0.01 * tile.stones[layer, lane])
     tile.soil_mass[layer, lane], tile.per_soil_mass[layer, lane] = mass, 1000.0 / mass
     capacity, wilting = tile.field_capacity[layer, lane] * thickness, tile.wilting_point[layer, lane] * thickness
@@ -50,7 +50,7 @@ def prepare_layer(tile: Tile, layer: int, lane: int) -> None:
     tile.strength_offset[layer, lane], tile.strength_steepness[layer, lane] = strength_curve(
         sand, tile.root_limiting_density[lane]
     )
-    tile.ammonia_escape[layer, lane] = buried_escape(0.5 * (top + bottom), tile.cec[layer, lane])
+    tile.ammonia_escape[layer, lane] = buried_escape(tile.middle[layer, lane], tile.cec[layer, lane])
     active = active_humus_share(tile.years_cultivated[lane]) * (0.4 + 0.6 * tile.in_topsoil[layer, lane])
     tile.stable_ratio[layer, lane] = 1.0 / active - 1.0
     labile = sorption_coefficient(

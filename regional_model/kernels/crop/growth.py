@@ -3,9 +3,10 @@
 import math
 
 from regional_model.kernels.compile import equation, process
+from regional_model.kernels.lanes import profile_total, weighted_total
 from regional_model.kernels.maths import TINY, clamp, decayed_share, exp, s_curve, sin, where
 from regional_model.kernels.records import Tile
-from regional_model.kernels.variables.declaration import LANES, LAYERS
+from regional_model.kernels.variables.declaration import LANES
 
 ROOT_RICHNESS = 0.7  # N and P content of fibrous roots over that of the shoot
 SEED_N = 3.0  # kg/ha that spare a seedling from hunger, without entering the budget
@@ -72,15 +73,11 @@ def root_share(tile: Tile, lane: int) -> float:
 @process
 def plan_growth(tile: Tile) -> None:
     """Growth under today's weather and water, and the nutrients it needs (eq. 3-90, 3-143)."""
-    water, capacity, pores = tile.sum_a, tile.sum_b, tile.sum_c
+    filled, filled_at_capacity = tile.sum_a, tile.sum_b  # shares of the first metre's pores
     for lane in range(LANES):
-        water[lane], capacity[lane], pores[lane] = 0.0, 0.0, 0.0
-    for layer in range(LAYERS):
-        for lane in range(LANES):
-            counted = tile.in_first_metre[layer, lane]
-            water[lane] += tile.water[layer, lane] * counted
-            capacity[lane] += tile.capacity[layer, lane] * counted
-            pores[lane] += tile.saturation[layer, lane] * counted
+        per_pores = 1.0 / weighted_total(tile.saturation, tile.in_first_metre, lane)
+        filled[lane] = weighted_total(tile.water, tile.in_first_metre, lane) * per_pores
+        filled_at_capacity[lane] = weighted_total(tile.capacity, tile.in_first_metre, lane) * per_pores
     for lane in range(LANES):
         stage = tile.stage[lane]
         active = (tile.plant[lane] > 0.0) & (tile.dormant[lane] == 0.0) & ((stage < 1.0) | (tile.perennial[lane] > 0.0))
@@ -97,8 +94,8 @@ def plan_growth(tile: Tile) -> None:
             tile.optimal_temperature[lane],
         )
         # A heavy soil at field capacity is not waterlogged, however few pores are empty.
-        critical = max(tile.critical_saturation[lane], capacity[lane] / pores[lane])
-        air = aeration_factor(water[lane] / pores[lane], critical)
+        critical = max(tile.critical_saturation[lane], filled_at_capacity[lane])
+        air = aeration_factor(filled[lane], critical)
         tile.water_stress[lane] = where(active, 1.0 - tile.water_factor[lane], 0.0)
         tile.temperature_stress[lane] = where(active, 1.0 - warmth, 0.0)
         tile.aeration_stress[lane] = where(active, 1.0 - air, 0.0)
@@ -143,8 +140,8 @@ def grow(tile: Tile) -> None:
         to_roots = where(tile.root_activity[lane] > 0.0, (growth - wood) * root_share(tile, lane), 0.0)
         tile.shoot[lane] += growth - wood - to_roots
         roots_per_weight[lane] = to_roots / (tile.root_activity[lane] + TINY)
-        tile.root_mass[lane] = 0.0
-    for layer in range(LAYERS):
+    for layer in range(tile.rooted_layers):
         for lane in range(LANES):
             tile.roots[layer, lane] += roots_per_weight[lane] * tile.root_weight[layer, lane]
-            tile.root_mass[lane] += tile.roots[layer, lane]
+    for lane in range(LANES):
+        tile.root_mass[lane] = profile_total(tile.roots, lane)

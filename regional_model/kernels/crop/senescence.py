@@ -99,13 +99,14 @@ def shed_roots(tile: Tile) -> None:
         share[lane] = turnover_share(tile.root_turnover[lane], tile.soil_temperature[lane]) * tile.perennial[lane]
         per_mass = ROOT_RICHNESS / (shoot_equivalent(tile.shoot[lane], tile.root_mass[lane]) + TINY)
         n_content[lane], p_content[lane] = tile.living_n[lane] * per_mass, tile.living_p[lane] * per_mass
+        dead = tile.root_mass[lane] * share[lane]
+        tile.root_mass[lane] -= dead
+        tile.living_n[lane] -= dead * n_content[lane]
+        tile.living_p[lane] -= dead * p_content[lane]
     for layer in range(LAYERS):
         for lane in range(LANES):
             dead = tile.roots[layer, lane] * share[lane]
             tile.roots[layer, lane] -= dead
-            tile.root_mass[lane] -= dead
-            tile.living_n[lane] -= dead * n_content[lane]
-            tile.living_p[lane] -= dead * p_content[lane]
             add_residue(tile, layer, lane, 1000.0 * dead, dead * n_content[lane], dead * p_content[lane])
 
 

@@ -47,6 +47,7 @@ def load_traits(tile: Tile, lane: int, plants: np.ndarray) -> None:
     )
     tile.per_root_warmth[lane] = 2.0 / (tile.base_temperature[lane] + tile.optimal_temperature[lane])
     tile.uptake_scale[lane] = 1.0 / decayed_share(tile.uptake_shape[lane])
+    tile.mapped_depth[lane] = -1.0  # no depth, so that the roots are mapped anew
     tile.n_floor[lane], tile.n_excess[lane], tile.n_dilution[lane] = dilution_curve(
         tile.n_young[lane], tile.n_midway[lane], tile.n_mature[lane]
     )

@@ -3,18 +3,10 @@
 import math
 
 from regional_model.kernels.compile import equation, process
-from regional_model.kernels.lanes import any_in_layer, any_positive
-from regional_model.kernels.maths import TINY, clamp, decayed_share, exp, where
+from regional_model.kernels.lanes import any_positive
+from regional_model.kernels.maths import TINY, clamp, remaining_share, where
 from regional_model.kernels.records import Tile
-from regional_model.kernels.variables.declaration import LANES, LAYERS
-
-IDLE_ROOTS = 1e-3  # mm: roots still feed and grow on a day when wet leaves do not transpire
-
-
-@equation
-def uptake_above(relative_depth: float, shape: float, scale: float) -> float:
-    """Share of potential transpiration drawn from above a depth given in rooting depths (eq. 3-50)."""
-    return scale * decayed_share(shape * min(relative_depth, 1.0))
+from regional_model.kernels.variables.declaration import LANES
 
 
 @equation
@@ -26,7 +18,7 @@ def layer_demand(demand: float, above_base: float, above_top: float, compensatio
 @equation
 def dryness_factor(drought: float) -> float:
     """For a drought of 0 at the uptake threshold and 1 at wilting point (eq. 3-54, 3-55)."""
-    return exp(-5.0 * max(drought, 0.0))
+    return remaining_share(5.0 * max(drought, 0.0))
 
 
 @equation
@@ -37,24 +29,11 @@ def cold_root_factor(warmth: float) -> float:
 
 @process
 def transpire(tile: Tile) -> None:
-    """Deep layers dry less than shallow ones: the limiting profile of Masereel and Dautrebande (§3.3.2).
-
-    What is still lacking at the base of the roots is asked of the moist layers, which may give up to twice their share.
-    """
-    above_top, compensation, per_root_depth, spare = tile.sum_a, tile.sum_b, tile.sum_c, tile.sum_d
+    """What is lacking at the base of the roots is asked of the moist layers, which may give twice their share."""
+    above_top, compensation, made_up, spare = tile.sum_a, tile.sum_b, tile.sum_c, tile.sum_d
     for lane in range(LANES):
-        above_top[lane], compensation[lane], spare[lane], tile.root_activity[lane] = 0.0, 1.0, 0.0, 0.0
-        per_root_depth[lane] = 1.0 / (tile.root_depth[lane] + TINY)
-    for layer in range(LAYERS):
-        for lane in range(LANES):
-            reach = (tile.root_depth[lane] - tile.top[layer, lane]) * tile.per_thickness[layer, lane]
-            tile.rooted[layer, lane] = clamp(reach, 0.0, 1.0)
-            tile.spare[layer, lane], tile.root_weight[layer, lane] = 0.0, 0.0
-        if not any_in_layer(tile.rooted, layer):
-            continue
-        for lane in range(LANES):
-            relative_depth = tile.bottom[layer, lane] * per_root_depth[lane]
-            tile.uptake_to_base[lane] = uptake_above(relative_depth, tile.uptake_shape[lane], tile.uptake_scale[lane])
+        above_top[lane], compensation[lane], spare[lane] = 0.0, 1.0, 0.0
+    for layer in range(tile.rooted_layers):
         for lane in range(LANES):
             cold = cold_root_factor(tile.temperature[layer, lane] * tile.per_root_warmth[lane])
             vigour = min(cold, min(tile.strength_factor[layer, lane], tile.aluminium_factor[layer, lane]))  # eq. 3-64
@@ -65,37 +44,27 @@ def transpire(tile: Tile) -> None:
             for lane in range(LANES):
                 tile.uptake_ease[lane] *= dryness_factor(tile.drought[lane])  # eq. 3-67
         for lane in range(LANES):
-            top, bottom, water = tile.top[layer, lane], tile.bottom[layer, lane], tile.water[layer, lane]
-            rooted, above_base, ease = tile.rooted[layer, lane], tile.uptake_to_base[lane], tile.uptake_ease[lane]
-            asked = layer_demand(
-                tile.transpiration_demand[lane],
-                above_base,
-                above_top[lane],
-                compensation[lane],
-                tile.transpiration[lane],
-            )
-            available = tile.capacity[layer, lane] - tile.wilting[layer, lane]
-            present = (water - tile.wilting[layer, lane]) * tile.per_available[layer, lane]
-            out_of_reach = tile.drying_limit[lane] * min(0.5 * (top + bottom) * per_root_depth[lane], 1.0)
-            reachable = max(present - out_of_reach, 0.0) * available * rooted * tile.root_factor[layer, lane]
+            water, above_base, ease = tile.water[layer, lane], tile.uptake_to_base[layer, lane], tile.uptake_ease[lane]
+            demand, given = tile.transpiration_demand[lane], tile.transpiration[lane]
+            asked = layer_demand(demand, above_base, above_top[lane], compensation[lane], given)
+            reachable = max(water - tile.driest[layer, lane], 0.0) * tile.root_access[layer, lane]
             taken = min(asked * ease, reachable)
             tile.spare[layer, lane] = min(taken * ease, reachable - taken)
             spare[lane] += tile.spare[layer, lane]
-            tile.transpiration[lane] += taken
-            idle = where(rooted > 0.0, IDLE_ROOTS * max(above_base - above_top[lane], 0.0), 0.0)
+            tile.transpiration[lane] = given + taken
             tile.water[layer, lane] = water - taken
-            tile.root_weight[layer, lane] = taken + idle
+            tile.root_weight[layer, lane] = taken + tile.idle_weight[layer, lane]
             above_top[lane] = above_base
     for lane in range(LANES):
-        made_up = clamp(tile.transpiration_demand[lane] - tile.transpiration[lane], 0.0, spare[lane])
-        tile.transpiration[lane] += made_up
-        spare[lane] = made_up / (spare[lane] + TINY)
-    for layer in range(LAYERS):
+        extra = clamp(tile.transpiration_demand[lane] - tile.transpiration[lane], 0.0, spare[lane])
+        tile.transpiration[lane] += extra
+        tile.root_activity[lane] = tile.transpiration[lane] + tile.idle_activity[lane]
+        made_up[lane] = extra / (spare[lane] + TINY)
+    for layer in range(tile.rooted_layers):
         for lane in range(LANES):
-            extra = tile.spare[layer, lane] * spare[lane]
+            extra = tile.spare[layer, lane] * made_up[lane]
             tile.water[layer, lane] -= extra
             tile.root_weight[layer, lane] += extra
-            tile.root_activity[lane] += tile.root_weight[layer, lane]
     for lane in range(LANES):
         demand, given = tile.transpiration_demand[lane], tile.transpiration[lane]
         tile.water_factor[lane] = where(demand > 1e-6, min(given / (demand + TINY), 1.0), 1.0)  # eq. 3-58

@@ -1,16 +1,18 @@
 """Nitrification, volatilisation and denitrification (Sohier 2011, §3.2.4.7 and §3.2.4.10)."""
 
 from regional_model.kernels.compile import equation, process
-from regional_model.kernels.lanes import any_in_layer, any_positive
+from regional_model.kernels.lanes import any_above, any_in_layer, any_positive
 from regional_model.kernels.maths import TINY, clamp, decayed_share, log, s_curve, taken_from, where
 from regional_model.kernels.records import Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
+
+NITRIFIER_BASE = 5.0  # degC
 
 
 @equation
 def nitrifier_warmth(temperature: float) -> float:
     """1/d (eq. 3-124)."""
-    return 0.041 * max(temperature - 5.0, 0.0)
+    return 0.041 * max(temperature - NITRIFIER_BASE, 0.0)
 
 
 @equation
@@ -61,7 +63,7 @@ def nitrify(tile: Tile) -> None:
     for lane in range(LANES):
         tile.ammonia_escape[0, lane] = surface_escape(tile.wind_speed[lane])
     for layer in range(LAYERS):
-        if not any_in_layer(tile.ammonium, layer):
+        if not (any_in_layer(tile.ammonium, layer) and any_above(tile.temperature[layer], NITRIFIER_BASE)):
             continue
         for lane in range(LANES):
             warmth = nitrifier_warmth(tile.temperature[layer, lane])

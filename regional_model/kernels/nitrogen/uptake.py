@@ -1,10 +1,10 @@
 """Nitrogen that plants fix and take from the soil (Sohier 2011, §3.2.4.4 and §3.2.4.6)."""
 
 from regional_model.kernels.compile import equation, process
-from regional_model.kernels.lanes import any_in_layer, any_positive
-from regional_model.kernels.maths import TINY, clamp, exp, ratios, taken_from, where
+from regional_model.kernels.lanes import any_positive, weighted_total
+from regional_model.kernels.maths import TINY, clamp, ratios, taken_from, where
 from regional_model.kernels.records import Tile
-from regional_model.kernels.variables.declaration import LANES, LAYERS
+from regional_model.kernels.variables.declaration import LANES
 
 MOST_FIXED = 6.0  # kg/ha/d
 
@@ -22,12 +22,6 @@ def nodule_soil_factor(topsoil_wetness: float, nitrate_per_metre: float) -> floa
 
 
 @equation
-def root_density(relative_depth: float, shape: float) -> float:
-    """Fine roots at a depth given in rooting depths, over those at the surface (Gerwitz and Page 1974)."""
-    return exp(-shape * min(relative_depth, 1.0))
-
-
-@equation
 def diffusion_factor(available_share: float) -> float:
     """Diffusion to the roots slows once half of the available water is gone."""
     return clamp(2.0 * available_share, 0.2, 1.0)
@@ -38,20 +32,13 @@ def fix_nitrogen(tile: Tile) -> None:
     """Eq. 3-95, 3-96. A sward is always at the stage of full fixation."""
     if not any_positive(tile.fixation):
         return
-    water, available, nitrate = tile.sum_a, tile.sum_b, tile.sum_c
     for lane in range(LANES):
-        water[lane], available[lane], nitrate[lane] = 0.0, 0.0, 0.0
-    for layer in range(LAYERS):
-        for lane in range(LANES):
-            wilting, counted = tile.wilting[layer, lane], tile.in_topsoil[layer, lane]
-            water[lane] += (tile.water[layer, lane] - wilting) * counted
-            available[lane] += (tile.capacity[layer, lane] - wilting) * counted
-            nitrate[lane] += tile.nitrate[layer, lane] * tile.rooted[layer, lane]
-    for lane in range(LANES):
+        wilting = weighted_total(tile.wilting, tile.in_topsoil, lane)
+        water = weighted_total(tile.water, tile.in_topsoil, lane) - wilting
+        available = weighted_total(tile.capacity, tile.in_topsoil, lane) - wilting
+        nitrate = weighted_total(tile.nitrate, tile.rooted, lane)
         stage = where(tile.perennial[lane] > 0.0, 1.0, nodule_stage_factor(tile.stage[lane]))
-        soil = nodule_soil_factor(
-            water[lane] / available[lane], 1000.0 * nitrate[lane] / (tile.root_depth[lane] + TINY)
-        )
+        soil = nodule_soil_factor(water / available, 1000.0 * nitrate / (tile.root_depth[lane] + TINY))
         fixed = tile.fixation[lane] * min(stage * soil * tile.n_demand[lane], MOST_FIXED)
         tile.n_fixation[lane] = fixed
         tile.n_demand[lane] -= fixed
@@ -63,33 +50,23 @@ def take_up_nitrogen(tile: Tile) -> None:
     """Layers offer nitrate and ammonium alike, by mass flow (eq. 3-92 to 3-94) and by diffusion to their roots."""
     if not any_positive(tile.n_demand):
         return
-    supply, per_root_depth, residual = tile.sum_a, tile.sum_b, tile.sum_c
+    supply, residual = tile.sum_a, tile.sum_b
     for lane in range(LANES):
-        supply[lane], per_root_depth[lane] = 0.0, 1.0 / (tile.root_depth[lane] + TINY)
+        supply[lane] = 0.0
         residual[lane] = 0.01 * tile.residual_nitrogen[lane] * (1.0 - tile.perennial[lane])  # kg/ha per mm
-    layers = 0  # those that roots reach in any lane
-    while layers < LAYERS and any_in_layer(tile.rooted, layers):
-        layers += 1
-    for layer in range(layers):
-        for lane in range(LANES):
-            top, rooted = tile.top[layer, lane], tile.rooted[layer, lane]
-            middle = top + 0.5 * rooted * (tile.bottom[layer, lane] - top)
-            density = root_density(middle * per_root_depth[lane], tile.uptake_shape[lane])
-            tile.offered[layer, lane] = (
-                tile.nitrogen_extraction[lane] * rooted * min(density, tile.root_factor[layer, lane])
-            )
-    for layer in range(layers):
+    for layer in range(tile.rooted_layers):
         for lane in range(LANES):
             water = tile.water[layer, lane]
             moist = diffusion_factor((water - tile.wilting[layer, lane]) * tile.per_available[layer, lane])
             mineral = tile.nitrate[layer, lane] + tile.ammonium[layer, lane]
             free = max(mineral - residual[lane] * tile.capacity[layer, lane], 0.0)
             by_flow, free_share = ratios(tile.root_weight[layer, lane], water, free, mineral + TINY)
-            tile.offered[layer, lane] = min(by_flow + tile.offered[layer, lane] * moist, 1.0) * min(free_share, 1.0)
+            by_diffusion = tile.root_contact[layer, lane] * moist
+            tile.offered[layer, lane] = min(by_flow + by_diffusion, 1.0) * min(free_share, 1.0)
             supply[lane] += tile.offered[layer, lane] * mineral
     for lane in range(LANES):
         supply[lane] = min(tile.n_demand[lane] / ((1.0 - tile.rhizodeposition[lane]) * supply[lane] + TINY), 1.0)
-    for layer in range(layers):
+    for layer in range(tile.rooted_layers):
         for lane in range(LANES):
             share = tile.offered[layer, lane] * supply[lane]
             nitrate, ammonium = (

@@ -2,22 +2,17 @@
 
 import numpy as np
 
+from regional_model.kernels.accounts import zone_part
 from regional_model.kernels.compile import process
-from regional_model.kernels.maths import nearest_integer, where
+from regional_model.kernels.lanes import profile_total
+from regional_model.kernels.maths import where
 from regional_model.kernels.pesticide.sorption import MG_PER_LITRE
 from regional_model.kernels.records import Column, Pesticide, Record, Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
 from regional_model.kernels.variables.pesticides import LIMIT, PESTICIDE_RESULTS
 
-RESULT_COUNT = len(PESTICIDE_RESULTS)
+PESTICIDE_RESULT_COUNT = len(PESTICIDE_RESULTS)
 HIGHEST = 1e-3 * LIMIT / MG_PER_LITRE  # g/ha in each mm
-
-
-@process
-def open_accounts(pesticide: Pesticide) -> None:
-    for result in range(RESULT_COUNT):
-        for lane in range(LANES):
-            pesticide.today[result, lane] = 0.0
 
 
 @process
@@ -25,9 +20,7 @@ def count_pesticide(pesticide: Pesticide, below: Column) -> None:
     for lane in range(LANES):
         pesticide.foliar_pesticide[lane] = pesticide.foliage[lane]
         pesticide.interflow_storage_pesticide[lane] = pesticide.interflow[lane] + pesticide.bypass[lane]
-    for layer in range(LAYERS):
-        for lane in range(LANES):
-            pesticide.soil_pesticide[lane] += pesticide.soil[layer, lane]
+        pesticide.soil_pesticide[lane] = profile_total(pesticide.soil, lane)
     for index in range(len(below)):
         own = below[index]
         for lane in range(LANES):
@@ -45,16 +38,10 @@ def close_accounts(tile: Tile, pesticide: Pesticide, below: Column) -> None:
         holding = tile.water[base, lane] + pesticide.sorption[base, lane]
         pesticide.leachate_above_limit[lane] = where(pesticide.soil[base, lane] > HIGHEST * holding, 1.0, 0.0)
         pesticide.recharge_above_limit[lane] = where(lowest.concentration[lane] > HIGHEST, 1.0, 0.0)
-    for result in range(RESULT_COUNT):
-        for lane in range(LANES):
-            pesticide.totals[result, lane] += pesticide.today[result, lane]
 
 
 @process
 def add_pesticide_to_zone(pesticide: Pesticide, link: Record, sums: np.ndarray, first: int, stride: int) -> None:
     """Its results stand in `sums` from `first` on, each `stride` after the last."""
-    for result in range(RESULT_COUNT):
-        total = np.int64(0)
-        for lane in range(LANES):
-            total += nearest_integer(pesticide.today[result, lane] * link.weight[lane])
-        sums[first + result * stride] += total
+    for result in range(PESTICIDE_RESULT_COUNT):
+        sums[first + result * stride] += zone_part(pesticide.today[result], link)

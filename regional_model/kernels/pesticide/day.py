@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from regional_model.kernels.accounts import open_accounts
 from regional_model.kernels.compile import routine
 from regional_model.kernels.lanes import any_positive
-from regional_model.kernels.pesticide.accounts import close_accounts, count_pesticide, open_accounts
+from regional_model.kernels.pesticide.accounts import close_accounts, count_pesticide
 from regional_model.kernels.pesticide.drains import bypass_soil, degrade_in_bypass
 from regional_model.kernels.pesticide.exposure import find_exposure
 from regional_model.kernels.pesticide.foliage import find_vapour, shed_deposit, weather_deposit

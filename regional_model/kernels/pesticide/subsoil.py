@@ -36,12 +36,12 @@ def disperse_pesticide(tile: Tile, column: Column, pesticide: Pesticide, below: 
     for lane in range(LANES):
         above[lane] = pesticide.pesticide_leached[lane] / (tile.percolation[lane] + TINY)
     for index in range(len(column) - 1):
-        layer, next_layer, own, lower = column[index], column[index + 1], below[index], below[index + 1]
+        layer, own, lower = column[index], below[index], below[index + 1]
         for lane in range(LANES):
-            here, water = own.concentration[lane], min(layer.retained[lane], next_layer.retained[lane])
+            here, most = own.concentration[lane], layer.most_exchanged[lane]
             step_above, step_below = here - above[lane], lower.concentration[lane] - here
-            flux = dispersive_flux(layer.downflow[lane], water, layer.sharpening[lane], step_above, step_below)
+            flux = dispersive_flux(layer.downflow[lane], most, layer.sharpening[lane], step_above, step_below)
             flux = clamp(flux, -lower.mass[lane], own.mass[lane])
             own.mass[lane] -= flux
             lower.mass[lane] += flux
-            above[lane] = here
+        above = own.concentration

@@ -2,7 +2,7 @@
 
 from regional_model.kernels.compile import equation, process
 from regional_model.kernels.lanes import any_positive
-from regional_model.kernels.maths import exp
+from regional_model.kernels.maths import remaining_share
 from regional_model.kernels.records import Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
 
@@ -12,7 +12,7 @@ SEED_ROOTS = 1e-6  # t/ha, so that a seedling with no root mass yet can feed
 @equation
 def labile_factor(concentration: float) -> float:
     """At g/t of labile P (eq. 3-146)."""
-    return 0.1 + 0.9 * concentration / (concentration + 117.0 * exp(-0.283 * concentration))
+    return 0.1 + 0.9 * concentration / (concentration + 117.0 * remaining_share(0.283 * concentration))
 
 
 @process

@@ -8,7 +8,7 @@ import math
 
 from regional_model.kernels.compile import equation, process
 from regional_model.kernels.lanes import any_above, any_in_layer
-from regional_model.kernels.maths import TINY, exp, ratios, taken_from, where
+from regional_model.kernels.maths import TINY, exp, ratios, remaining_share, taken_from, where
 from regional_model.kernels.records import Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
 
@@ -28,10 +28,15 @@ def microbial_warmth(temperature: float) -> float:
 
 
 @equation
-def nutrient_factor(residue: float, nitrogen: float, phosphorus: float) -> float:
-    """Slower decay at C:N above 25 or C:P above 200; all in kg/ha (eq. 3-112 to 3-114)."""
-    scarcest = min(25.0 * nitrogen, 200.0 * phosphorus)
-    return exp(-0.693 * max(CARBON_SHARE * residue / (scarcest + TINY) - 1.0, 0.0))
+def scarcity(residue: float, nitrogen: float, phosphorus: float) -> float:
+    """The excess of C:N over 25 or of C:P over 200, as a share of that; all in kg/ha (eq. 3-113, 3-114)."""
+    return CARBON_SHARE * residue / (min(25.0 * nitrogen, 200.0 * phosphorus) + TINY) - 1.0
+
+
+@equation
+def nutrient_factor(scarcity: float) -> float:
+    """On the residues' decay (eq. 3-112 to 3-114)."""
+    return remaining_share(0.693 * max(scarcity, 0.0))
 
 
 @equation
@@ -75,15 +80,17 @@ def has_organic_matter(tile: Tile) -> bool:
 @process
 def mineralise_humus(tile: Tile) -> None:
     """Eq. 3-117 (corrected), 3-118 and 3-148."""
+    rate = tile.sum_a
+    for lane in range(LANES):
+        rate[lane] = tile.humus_rate[lane] * where(tile.perennial[lane] > 0.0, tile.untilled_humus_factor[lane], 1.0)
     for layer in range(LAYERS):
         for lane in range(LANES):
             tile.warmth[layer, lane] = microbial_warmth(tile.temperature[layer, lane])
     for layer in range(LAYERS):
         for lane in range(LANES):
             activity = math.sqrt(tile.water[layer, lane] * tile.per_saturation[layer, lane]) * tile.warmth[layer, lane]
-            activity *= where(tile.perennial[lane] > 0.0, tile.untilled_humus_factor[lane], 1.0)
             active, stable = tile.active_n[layer, lane], tile.stable_n[layer, lane]
-            nitrogen = tile.humus_rate[lane] * active * activity * tile.aeration_gain[layer, lane]
+            nitrogen = rate[lane] * active * activity * tile.aeration_gain[layer, lane]
             phosphorus = nitrogen * (tile.humus_p[layer, lane] / (active + stable + TINY))
             stabilised = HUMUS_EXCHANGE_RATE * (active * tile.stable_ratio[layer, lane] - stable)
             tile.active_n[layer, lane] = active - nitrogen - stabilised
@@ -101,9 +108,14 @@ def pace_decay(tile: Tile) -> None:
         for lane in range(LANES):
             residue = tile.carbohydrate[layer, lane] + tile.cellulose[layer, lane] + tile.lignin[layer, lane]
             nitrogen = tile.fresh_n[layer, lane] + (tile.nitrate[layer, lane] + tile.ammonium[layer, lane])
-            supplied = nutrient_factor(residue, nitrogen, tile.fresh_p[layer, lane] + tile.available_p[layer, lane])
+            phosphorus = tile.fresh_p[layer, lane] + tile.available_p[layer, lane]
+            tile.scarcity[layer, lane] = scarcity(residue, nitrogen, phosphorus)
             moisture = min(tile.water[layer, lane] * tile.per_capacity[layer, lane], 1.0)
-            tile.decay_pace[layer, lane] = math.sqrt(moisture) * tile.warmth[layer, lane] * supplied
+            tile.decay_pace[layer, lane] = math.sqrt(moisture) * tile.warmth[layer, lane]
+    for layer in range(LAYERS):
+        if any_in_layer(tile.scarcity, layer):
+            for lane in range(LANES):
+                tile.decay_pace[layer, lane] *= nutrient_factor(tile.scarcity[layer, lane])
 
 
 @process

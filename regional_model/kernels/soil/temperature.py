@@ -1,9 +1,10 @@
 """Soil temperature (Sohier 2011, §3.2.3)."""
 
 from regional_model.kernels.compile import equation, process, routine
+from regional_model.kernels.lanes import profile_total, weighted_total
 from regional_model.kernels.maths import power, s_curve, where
 from regional_model.kernels.records import Tile
-from regional_model.kernels.variables.declaration import LANES, LAYERS, SMOOTHING_DAYS
+from regional_model.kernels.variables.declaration import LANES, LAYERS, SMOOTHING_DAYS, TOPSOIL
 
 LAG = 0.8  # weight of yesterday's temperature
 WET_DAY = 0.1  # mm of precipitation
@@ -50,38 +51,35 @@ def depth_factor(relative_depth: float) -> float:
 def prepare_temperature(tile: Tile, lane: int) -> None:
     depth, density = tile.bottom[LAYERS - 1, lane], 0.0
     for layer in range(LAYERS):
-        density += tile.bulk_density[layer, lane] * (tile.bottom[layer, lane] - tile.top[layer, lane]) / depth
+        thickness = tile.bottom[layer, lane] - tile.top[layer, lane]
+        density += tile.bulk_density[layer, lane] * thickness / depth
+        tile.topsoil_weight[layer, lane] = thickness * tile.in_topsoil[layer, lane] / min(depth, TOPSOIL)
     tile.max_damping_depth[lane] = max_damping_depth(density)
     tile.damping_water[lane] = max(0.356 - 0.144 * density, 0.01) * depth
 
 
 @process
 def conduct_heat(tile: Tile, month: int, slot: int) -> None:
-    water, per_damping_depth, topsoil = tile.sum_a, tile.sum_b, tile.sum_c
+    per_damping_depth = tile.sum_a
     for lane in range(LANES):
         wet = tile.precipitation[lane] >= WET_DAY
         bare = bare_surface_temperature(tile.tmin[lane], tile.tmax[lane], wet, tile.wet_day_share[month, lane])
         tile.recent_bare_temperature[slot, lane] = bare
-        water[lane], topsoil[lane] = 0.0, 0.0
-    for layer in range(LAYERS):
-        for lane in range(LANES):
-            water[lane] += tile.water[layer, lane]
     for lane in range(LANES):
         smoothed = 0.0
         for day in range(SMOOTHING_DAYS):
             smoothed += tile.recent_bare_temperature[day, lane] * (1.0 / SMOOTHING_DAYS)
         kept = shelter(tile.ground_cover[lane], tile.snowpack[lane])
         tile.surface_temperature[lane] = kept * tile.surface_temperature[lane] + (1.0 - kept) * smoothed
-        wetness = water[lane] / tile.damping_water[lane]
+        wetness = profile_total(tile.water, lane) / tile.damping_water[lane]
         per_damping_depth[lane] = 1.0 / damping_depth(tile.max_damping_depth[lane], wetness)
     for layer in range(LAYERS):
         for lane in range(LANES):
-            top, bottom, surface = tile.top[layer, lane], tile.bottom[layer, lane], tile.surface_temperature[lane]
-            deep = depth_factor(0.5 * (top + bottom) * per_damping_depth[lane])
+            surface, deep = (
+                tile.surface_temperature[lane],
+                depth_factor(tile.middle[layer, lane] * per_damping_depth[lane]),
+            )
             target = surface + deep * (tile.mean_temperature[lane] - surface)
             tile.temperature[layer, lane] = LAG * tile.temperature[layer, lane] + (1.0 - LAG) * target  # eq. 3-69
-            counted = (bottom - top) * tile.in_topsoil[layer, lane]
-            tile.soil_temperature[lane] += tile.temperature[layer, lane] * counted
-            topsoil[lane] += counted
     for lane in range(LANES):
-        tile.soil_temperature[lane] /= topsoil[lane]
+        tile.soil_temperature[lane] = weighted_total(tile.temperature, tile.topsoil_weight, lane)

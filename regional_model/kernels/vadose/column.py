@@ -27,27 +27,31 @@ def standing_water(mobile: float, drainable: float) -> float:
 
 
 @equation
-def dispersive_flux(flow: float, water: float, sharpening: float, step_above: float, step_below: float) -> float:
+def dispersive_flux(flow: float, most: float, sharpening: float, step_above: float, step_below: float) -> float:
     """kg/ha of nitrate to move down, so that the spread is the rock's and not the layering's.
 
     Mixing each layer disperses like half its thickness. `sharpening` is the excess of that over the dispersivity,
     in layers. Where it is positive the excess is taken back, as far as that makes no new peak; the steps are the
-    differences in concentration across the layer's top and base.
+    differences in concentration across the layer's top and base. At `most` so many mm are exchanged.
     """
-    volume = clamp(flow * sharpening, -MOST_EXCHANGED * water, MOST_EXCHANGED * water)
-    passing = min(flow, MOST_EXCHANGED * water)
+    volume = clamp(flow * sharpening, -most, most)
+    passing = min(flow, most)
     flux = volume * step_below
     curved = flux + passing * (step_above - step_below) * (1.0 / 6.0)  # third order (Leonard 1979)
-    low, high = max(min(step_above, 0.0), min(step_below, 0.0)), min(max(step_above, 0.0), max(step_below, 0.0))
+    low, high = min(max(step_above, step_below), 0.0), max(min(step_above, step_below), 0.0)
     return where(sharpening > 0.0, clamp(curved, passing * low, passing * high), flux)
 
 
 @routine
 def prepare_column(tile: Tile, column: Column, lane: int) -> None:
+    tile.subsoil_retained[lane] = 0.0
     for index in range(len(column)):
         layer, below = column[index], column[min(index + 1, len(column) - 1)]
         thickness, conductivity = layer.thickness[lane], layer.conductivity[lane] * tile.seepage_factor[lane]
         layer.retained[lane] = 1000.0 * thickness * layer.retained_water[lane]
+        tile.subsoil_retained[lane] += layer.retained[lane]
+        retained_below = 1000.0 * below.thickness[lane] * below.retained_water[lane]
+        layer.most_exchanged[lane] = MOST_EXCHANGED * min(layer.retained[lane], retained_below)
         layer.drainable[lane] = 1000.0 * thickness * layer.effective_porosity[lane]
         layer.max_flow[lane] = MM_PER_DAY * conductivity
         layer.drainage_share[lane] = decayed_share(layer.max_flow[lane] / layer.drainable[lane])
@@ -86,32 +90,47 @@ def is_at_rest(tile: Tile, column: Column) -> bool:
 
 @process
 def drain_subsoil(tile: Tile, column: Column) -> None:
-    sinking_n = tile.sum_a
+    arriving, sinking_n = tile.percolation, tile.sum_a
     if is_at_rest(tile, column):
         return
     for lane in range(LANES):
-        tile.recharge[lane], sinking_n[lane] = tile.percolation[lane], tile.n_leached[lane]
+        sinking_n[lane] = tile.n_leached[lane]
     for index in range(len(column)):
         layer = column[index]
         for lane in range(LANES):
-            mobile = layer.mobile_water[lane] + tile.recharge[lane]
+            mobile = layer.mobile_water[lane] + arriving[lane]
             nitrate = layer.nitrate[lane] + sinking_n[lane]
             free = max(taken_from(mobile, layer.drainage_share[lane]), mobile - layer.drainable[lane])
             free = min(free, layer.max_flow[lane])
             down = min(free, layer.room_below[lane])
-            held_up = (free - down) * layer.perched_per_held[lane]
-            perched = min(max(held_up, standing_water(mobile - down, layer.drainable[lane])), mobile - down)
-            sideways = perched * layer.sideways_share[lane]
             concentration = nitrate / (layer.retained[lane] + mobile)
-            layer.mobile_water[lane] = max(mobile - down - sideways, 0.0)  # against a last rounding
-            layer.nitrate[lane] = nitrate - concentration * (down + sideways)
-            layer.downflow[lane], layer.sideflow[lane], layer.concentration[lane] = down, sideways, concentration
-            tile.recharge[lane], sinking_n[lane] = down, concentration * down
-            tile.slow_interflow[lane] += sideways
-            tile.n_in_slow_interflow[lane] += concentration * sideways
-            tile.perched_water[lane] += perched - sideways
+            layer.mobile_water[lane], layer.downflow[lane] = mobile - down, down
+            layer.concentration[lane], sinking_n[lane] = concentration, concentration * down
+            layer.nitrate[lane] = nitrate - sinking_n[lane]
+            held_up = (free - down) * layer.perched_per_held[lane]
+            layer.sideflow[lane] = max(held_up, standing_water(mobile - down, layer.drainable[lane]))
+        arriving = layer.downflow
     for lane in range(LANES):
+        tile.recharge[lane] = arriving[lane]
         tile.n_to_groundwater[lane] += sinking_n[lane]
+
+
+@process
+def shed_perched_water(tile: Tile, column: Column) -> None:
+    """`sideflow` comes as the water that is held up, and leaves as the part of it that goes sideways."""
+    for index in range(len(column)):
+        layer = column[index]
+        if not any_positive(layer.sideflow):
+            continue
+        for lane in range(LANES):
+            perched = min(layer.sideflow[lane], layer.mobile_water[lane])
+            sideways = perched * layer.sideways_share[lane]
+            layer.sideflow[lane] = sideways
+            layer.mobile_water[lane] -= sideways
+            layer.nitrate[lane] -= layer.concentration[lane] * sideways
+            tile.slow_interflow[lane] += sideways
+            tile.n_in_slow_interflow[lane] += layer.concentration[lane] * sideways
+            tile.perched_water[lane] += perched - sideways
 
 
 @process
@@ -124,15 +143,11 @@ def disperse_nitrate(tile: Tile, column: Column) -> None:
     for index in range(len(column) - 1):
         layer, below = column[index], column[index + 1]
         for lane in range(LANES):
-            here, water = layer.concentration[lane], min(layer.retained[lane], below.retained[lane])
+            here, flow, most = layer.concentration[lane], layer.downflow[lane], layer.most_exchanged[lane]
             flux = dispersive_flux(
-                layer.downflow[lane],
-                water,
-                layer.sharpening[lane],
-                here - above[lane],
-                below.concentration[lane] - here,
+                flow, most, layer.sharpening[lane], here - above[lane], below.concentration[lane] - here
             )
             flux = clamp(flux, -below.nitrate[lane], layer.nitrate[lane])
             layer.nitrate[lane] -= flux
             below.nitrate[lane] += flux
-            above[lane] = here
+        above = layer.concentration

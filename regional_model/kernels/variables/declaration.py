@@ -8,6 +8,7 @@ from regional_model.kernels.processor import VECTORS_IN_FLIGHT, vector_length
 
 LANES = VECTORS_IN_FLIGHT * vector_length()  # units that advance together; more would only crowd the cache
 LAYERS = 10  # of every soil
+TOPSOIL = 300.0  # mm
 MONTHS = 12
 SMOOTHING_DAYS = 5  # of the bare soil's temperature (eq. 3-77)
 WATER_TABLE_DAYS = 30  # of the balance that moves the shallow water table (eq. 3-35)

@@ -2,7 +2,7 @@
 
 from regional_model.kernels.compile import equation, process
 from regional_model.kernels.lanes import any_in_layer
-from regional_model.kernels.maths import exp, s_curve, where
+from regional_model.kernels.maths import remaining_share, s_curve, where
 from regional_model.kernels.records import Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
 
@@ -18,7 +18,7 @@ def evaporation_above(depth: float) -> float:
 @equation
 def dry_soil_factor(deficit: float) -> float:
     """For a deficit of 0 at field capacity and 1 at wilting point (eq. 3-29, 3-30)."""
-    return exp(-2.5 * max(deficit, 0.0))
+    return remaining_share(2.5 * max(deficit, 0.0))
 
 
 @process

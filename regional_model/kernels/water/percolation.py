@@ -1,7 +1,7 @@
 """Water through the soil: down, sideways, to drains and back up (Sohier 2011, §3.2.1.2 and §3.2.7.1)."""
 
 from regional_model.kernels.compile import equation, process
-from regional_model.kernels.lanes import any_in_layer
+from regional_model.kernels.lanes import any_in_layer, any_positive, profile_total, weighted_total
 from regional_model.kernels.maths import clamp, decayed_share, taken_from, where
 from regional_model.kernels.records import Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
@@ -48,12 +48,16 @@ def percolate(tile: Tile) -> None:
 @process
 def back_up(tile: Tile) -> None:
     """Return what a full layer or the subsoil cannot take. It perches, drains sideways, and at last runs off."""
-    refused = tile.sum_a
+    refused, blocked = tile.sum_a, tile.sum_b
     for lane in range(LANES):
         refused[lane] = max(tile.downflow[LAYERS - 1, lane] - tile.subsoil_room[lane], 0.0)
-        tile.lateral_water[lane] = 0.0
     for height in range(LAYERS):
         layer = LAYERS - 1 - height
+        for lane in range(LANES):
+            overfull = tile.water[layer, lane] - tile.saturation[layer, lane]
+            blocked[lane] = max(overfull, refused[lane] + tile.holds_drain[layer, lane])
+        if not any_positive(blocked):
+            continue
         for lane in range(LANES):
             returned, saturation = refused[lane], tile.saturation[layer, lane]
             # Drains take any water that stands at their depth, and none that passes them freely.
@@ -66,11 +70,10 @@ def back_up(tile: Tile) -> None:
             refused[lane] = max(water - saturation, 0.0)
             # Settling can squeeze out more than came down; that water carries no nitrate.
             tile.downflow[layer, lane] = max(tile.downflow[layer, lane] - returned, 0.0)
-            sideways = tile.sideflow[layer, lane] + extra
-            tile.sideflow[layer, lane] = sideways
-            tile.drain_flow[lane] += sideways * tile.holds_drain[layer, lane]
-            tile.lateral_water[lane] += sideways * (1.0 - tile.holds_drain[layer, lane])
+            tile.sideflow[layer, lane] += extra
     for lane in range(LANES):
+        tile.drain_flow[lane] = weighted_total(tile.sideflow, tile.holds_drain, lane)
+        tile.lateral_water[lane] = profile_total(tile.sideflow, lane) - tile.drain_flow[lane]
         tile.surface_runoff[lane] += refused[lane]
         tile.percolation[lane] = tile.downflow[LAYERS - 1, lane]
 

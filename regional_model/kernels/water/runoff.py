@@ -1,6 +1,7 @@
 """Surface runoff by a curve number that follows soil water (Sohier 2011, §3.2.1.1)."""
 
 from regional_model.kernels.compile import equation, process, routine
+from regional_model.kernels.lanes import weighted_total
 from regional_model.kernels.maths import TINY, clamp, exp, log, s_curve, where
 from regional_model.kernels.records import Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
@@ -65,26 +66,21 @@ def prepare_runoff(tile: Tile, lane: int) -> None:
         total += tile.runoff_weight[layer, lane]
     for layer in range(LAYERS):
         tile.runoff_weight[layer, lane] /= total
+        tile.wetness_weight[layer, lane] = tile.runoff_weight[layer, lane] * tile.per_available[layer, lane]
+    tile.wilting_wetness[lane] = weighted_total(tile.wilting, tile.wetness_weight, lane)
 
 
 @process
 def run_off(tile: Tile) -> None:
     """Furrow dikes hold the runoff that fits behind them, and break under more."""
-    wetness = tile.sum_a
-    for lane in range(LANES):
-        wetness[lane] = 0.0
-    for layer in range(LAYERS):
-        for lane in range(LANES):
-            filled = (tile.water[layer, lane] - tile.wilting[layer, lane]) * tile.per_available[layer, lane]
-            wetness[lane] += filled * tile.runoff_weight[layer, lane]
     for lane in range(LANES):
         arriving, dikes = tile.water_at_ground[lane], tile.dike_storage[lane]
-        held = retention(
-            wetness[lane], tile.dry_retention[lane], tile.retention_offset[lane], tile.retention_steepness[lane]
-        )
+        wetness = weighted_total(tile.water, tile.wetness_weight, lane) - tile.wilting_wetness[lane]
+        held = retention(wetness, tile.dry_retention[lane], tile.retention_offset[lane], tile.retention_steepness[lane])
         tile.retention[lane] = held
         runoff = where(tile.impervious[lane] > 0.0, arriving, curve_number_runoff(arriving, held))
         runoff += tile.irrigation_spill[lane]
+        tile.irrigation_spill[lane] = 0.0
         overtopped = runoff > dikes
         runoff = where(overtopped, runoff, 0.0)
         tile.dike_storage[lane] = where(overtopped, 0.0, dikes)

@@ -1,6 +1,7 @@
 """Snow, and the water that leaves, sealed land and lakes hold."""
 
 from regional_model.kernels.compile import equation, process
+from regional_model.kernels.lanes import any_positive
 from regional_model.kernels.maths import TINY, decayed_share, where
 from regional_model.kernels.records import Tile
 from regional_model.kernels.variables.declaration import LANES
@@ -49,19 +50,21 @@ def store_snow(tile: Tile) -> None:
 @process
 def intercept(tile: Tile) -> None:
     """Wet plants have no stomata in the way, so tall ones dry much faster than PET. The rest of the day is dry."""
+    unhindered = tile.sum_a
+    for lane in range(LANES):
+        unhindered[lane] = 0.0
+    if any_positive(tile.rain) or any_positive(tile.held_water) or any_positive(tile.snow_melt):
+        for lane in range(LANES):
+            air, deficit = (
+                air_conductance(tile.wind_speed[lane], tile.height[lane]),
+                RAINY_AIR * tile.vapour_deficit[lane],
+            )
+            unhindered[lane] = tile.pet_factor[lane] * wet_evaporation(
+                tile.net_radiation[lane], tile.air_temperature[lane], deficit, tile.air_pressure[lane], air
+            )
     for lane in range(LANES):
         impervious, leaf_area = tile.impervious[lane], tile.leaf_area[lane]
-        air = air_conductance(tile.wind_speed[lane], tile.height[lane])
-        unhindered = wet_evaporation(
-            tile.net_radiation[lane],
-            tile.air_temperature[lane],
-            RAINY_AIR * tile.vapour_deficit[lane],
-            tile.air_pressure[lane],
-            air,
-        )
-        pet = tile.potential_evapotranspiration[lane]
-        wet_rate = max(where(impervious > 0.0, 0.0, unhindered * tile.pet_factor[lane]), pet)
-
+        wet_rate = max(where(impervious > 0.0, 0.0, unhindered[lane]), tile.potential_evapotranspiration[lane])
         bark = BARK_STORAGE * tile.wood[lane] / (tile.mature_wood[lane] + TINY)
         capacity = tile.surface_capacity[lane] + tile.leaf_storage[lane] * min(leaf_area, WETTED_LEAF_AREA)
         capacity += min(bark, BARK_STORAGE)
