@@ -7,19 +7,23 @@ This uses numba's hooks for a custom compiler pipeline.
 """
 
 import gc
+from functools import cache
 from typing import Any
 
 from llvmlite import ir as llvm
 from numba._dynfunc import make_function
-from numba.core import ir
+from numba.core import ir, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import register_pass
 from numba.core.ir_utils import compute_cfg_from_blocks, get_definition, guard
 from numba.core.lowering import Lower
-from numba.core.typed_passes import NativeLowering
+from numba.core.typed_passes import AnnotateTypes, InlineOverloads, NativeLowering, NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
 
 from regional_model.kernels.processor import VECTORS_IN_FLIGHT
+
+NEEDLESS = (AnnotateTypes, InlineClosureLikes, InlineOverloads, NopythonRewrites)  # no closures or array expressions
 
 
 class _DistinctNode(llvm.MDValue):
@@ -89,6 +93,13 @@ class _Unfinished(JITCodeLibrary):
     numba would do both again at each level of calls.
     """
 
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager()
+                passes.run(function, builder)
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -119,18 +130,27 @@ class LanePipeline(CompilerBase):
 
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        pipeline.passes = [(_LaneLowering if step is NativeLowering else step, text) for step, text in pipeline.passes]
+        needed = [(step, text) for step, text in pipeline.passes if step not in NEEDLESS]
+        pipeline.passes = [(_LaneLowering if step is NativeLowering else step, text) for step, text in needed]
         pipeline.finalize()
         return [pipeline]
 
 
 class EntryPipeline(Compiler):
-    """numba's usual pipeline, with Python's garbage collector called less often: numba keeps millions of objects."""
+    """numba's usual pipeline, without two costs that a tile makes large.
+
+    numba keeps millions of objects, which Python's garbage collector would go through again and again. And it spells
+    out a record's type at each use of a field, for error messages that it seldom needs.
+    """
 
     def compile_extra(self, function: Any) -> Any:
-        usual = gc.get_threshold()
+        record: Any = types.Record
+        thresholds, spell = gc.get_threshold(), record.__repr__
         gc.set_threshold(200_000)
+        spelling = cache(spell)
+        record.__repr__ = lambda self: spelling(self)
         try:
             return super().compile_extra(function)
         finally:
-            gc.set_threshold(*usual)
+            gc.set_threshold(*thresholds)
+            record.__repr__ = spell
