@@ -53,7 +53,7 @@ def count_operations(sample: Sample) -> dict[str, float]:
         )
         edges = np.zeros((int(tile.strip_cell.max()) + 1, len(RUN_ON)), np.int64)
         sys.settrace(follow)
-        simulate_day(tile, column, day, drivers.weather, operations, drivers.plants, edges)
+        simulate_day(tile, column, day, drivers.weather, operations, drivers.plants, edges, True)
         sys.settrace(None)
         tiles.simulate(days)
     return {kind: count / (TRACED_DAYS * LANES) for kind, count in counts.items()}

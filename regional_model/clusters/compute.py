@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,6 +18,7 @@ from distributed.versions import VersionMismatchWarning
 
 from regional_model.clusters.allocation import Allocation, allocated_cores
 from regional_model.clusters.launch import LOOPBACK_ONLY, WORKER_SETTINGS, prepare_launch
+from regional_model.clusters.nursery import start_method
 from regional_model.clusters.pool import Pool
 from regional_model.clusters.watch import Fleet, Watch
 from regional_model.config.base import read_toml, validate
@@ -131,7 +133,11 @@ def _scheduler(**options: Any) -> LocalCluster:
 
 def _local(stack: ExitStack, workers: int) -> Client:
     """It listens on loopback only."""
-    stack.enter_context(dask.config.set(WORKER_SETTINGS))
+    if start_method() == "forkserver":
+        import_module("dask.array")  # which xarray will need, while the nursery is not yet ready anyway
+    stack.enter_context(
+        dask.config.set(WORKER_SETTINGS | {"distributed.worker.multiprocessing-method": start_method()})
+    )
     stack.enter_context(_main_hidden())
     cluster = stack.enter_context(_scheduler(n_workers=workers, threads_per_worker=1, host="127.0.0.1", preload=[DEAF]))
     return stack.enter_context(Client(cluster, set_as_default=False))

@@ -21,10 +21,14 @@ SIMULATING, GATHERING = "Simulating", "Gathering"
 SECONDS_BETWEEN_LINES = 10.0  # or a fiftieth of the time so far, which keeps a long log short
 
 
+def are_kernels_cached() -> bool:
+    return any(Path(day.advance.stats.cache_path).glob("day.advance-*.nbc"))
+
+
 def announce_compilation() -> bool:
     """Whether the land's kernels have yet to be compiled on this machine."""
-    if is_cold := not any(Path(day.advance.stats.cache_path).glob("day.advance-*.nbc")):
-        logging.getLogger(__name__).warning("Compiling the kernels. This takes about a minute, once per machine.")
+    if is_cold := not are_kernels_cached():
+        logging.getLogger(__name__).warning("Compiling the kernels. This takes up to a minute, once per machine.")
     return is_cold
 
 

@@ -26,13 +26,12 @@ def open_accounts(holder: Record) -> None:
 
 
 @process
-def count_stores(tile: Tile, column: Column) -> None:
+def count_stores(tile: Tile) -> None:
     for lane in range(LANES):
         tile.snow[lane], tile.surface_storage[lane] = tile.snowpack[lane], tile.held_water[lane]
         tile.interflow_storage[lane], tile.interflow_storage_n[lane] = tile.interflow[lane], tile.interflow_n[lane]
         tile.plant_n[lane] = tile.living_n[lane] + tile.wood_n[lane] + tile.standing_dead_n[lane]
         tile.plant_p[lane] = tile.living_p[lane] + tile.wood_p[lane] + tile.standing_dead_p[lane]
-        tile.leaf_area_index[lane], tile.shoot_biomass[lane] = tile.leaf_area[lane], tile.shoot[lane]
         tile.soil_water[lane] = profile_total(tile.water, lane)
         tile.soil_mineral_n[lane] = profile_total(tile.nitrate, lane) + profile_total(tile.ammonium, lane)
         humus_n = profile_total(tile.active_n, lane) + profile_total(tile.stable_n, lane)
@@ -40,6 +39,11 @@ def count_stores(tile: Tile, column: Column) -> None:
         sorbed = profile_total(tile.active_p, lane) + profile_total(tile.stable_p, lane)
         tile.soil_mineral_p[lane] = profile_total(tile.available_p, lane) + sorbed
         tile.soil_organic_p[lane] = profile_total(tile.fresh_p, lane) + profile_total(tile.humus_p, lane)
+
+
+@process
+def count_subsoil(tile: Tile, column: Column) -> None:
+    for lane in range(LANES):
         tile.vadose_water[lane] = tile.subsoil_retained[lane]
     for index in range(len(column)):
         subsoil = column[index]
@@ -68,6 +72,7 @@ def close_day(tile: Tile) -> None:
         underground = tile.n_in_fast_interflow[lane] + tile.n_in_drain_flow[lane] + tile.n_in_slow_interflow[lane]
         tile.n_to_surface_water[lane] = over_ground + underground + tile.n_in_wastewater[lane]
         tile.p_to_surface_water[lane] = tile.p_dissolved[lane] + tile.p_particulate[lane] + tile.p_in_wastewater[lane]
+        tile.leaf_area_index[lane], tile.shoot_biomass[lane] = tile.leaf_area[lane], tile.shoot[lane]
         tile.area_share[lane] = 1.0
 
 

@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from regional_model.kernels.accounts import add_to_zone, close_day, count_stores, open_accounts, sample_autumn_nitrate
+from regional_model.kernels.accounts import (
+    add_to_zone,
+    close_day,
+    count_stores,
+    count_subsoil,
+    open_accounts,
+    sample_autumn_nitrate,
+)
 from regional_model.kernels.compile import entry, routine
 from regional_model.kernels.crop.development import gather_heat, shape_plant
 from regional_model.kernels.crop.growth import grow, plan_growth
@@ -51,7 +58,9 @@ def simulate_day(
     operations: np.ndarray,
     plants: np.ndarray,
     edges: np.ndarray,
+    is_counted: bool,
 ) -> None:
+    """The storages are added up only if `is_counted`."""
     open_accounts(tile)
     read_weather(tile, weather, day.weather_row)
     sin_declination, cos_declination, nearness = sun_position(float(day.day_of_year))
@@ -112,12 +121,15 @@ def simulate_day(
     send_to_strips(tile, edges)
     trap_sediment(tile)
     leach_phosphorus(tile)
+    sample_autumn_nitrate(tile, day.day_of_year)
+    if is_counted:
+        count_stores(tile)
 
     drain_subsoil(tile, column)
     shed_perched_water(tile, column)
     disperse_nitrate(tile, column)
-    count_stores(tile, column)
-    sample_autumn_nitrate(tile, day.day_of_year)
+    if is_counted:
+        count_subsoil(tile, column)
     close_day(tile)
 
 
@@ -159,15 +171,16 @@ def advance(
             end_link += 1
         if len(days) == 0:
             open_accounts(tile)
-            count_stores(tile, column)
+            count_stores(tile)
+            count_subsoil(tile, column)
             for substance in range(count):
                 open_accounts(sprayed[substance])
                 count_pesticide(sprayed[substance], below[substance])
         for step in range(len(days)):
-            day = days[step]
+            day, is_counted = days[step], end_link > first_link or step == len(days) - 1
             if count > 0:
                 note_morning(tile)
-            simulate_day(tile, column, day, weather, operations, plants, edges[step])
+            simulate_day(tile, column, day, weather, operations, plants, edges[step], is_counted)
             if count > 0:
                 follow_pesticides(tile, column, sprayed, below, day, operations, yields, sprays, edges[step])
             for link in range(first_link, end_link):

@@ -21,10 +21,17 @@ from regional_model.cli.commands.options import (
     Workers,
     cell_ids,
 )
+from regional_model.clusters.nursery import open_nursery
 
 Region = Annotated[Path, typer.Argument(help="The folder that holds region.toml.")]
 Size = Annotated[int, typer.Option("--cells", metavar="N", help="About how many cells the region has.")]
 Years = Annotated[int, typer.Option(metavar="N", help="Years of weather.")]
+
+
+def _foresee_workers(scheduler: str | None, cluster: Path | None, dry_run: bool) -> None:
+    """Before the command's own imports, which take as long as the workers'."""
+    if not (scheduler or cluster or dry_run):
+        open_nursery("regional_model.engine.preload")
 
 
 def demo(
@@ -39,6 +46,7 @@ def demo(
     dry_run: DryRun = False,
 ) -> None:
     """Write the synthetic demo region, run it, print its balances by water body, and write its report."""
+    _foresee_workers(scheduler, cluster, dry_run)
     from regional_model.cli.tables import print_balances
 
     result = regional_model.demo(
@@ -119,6 +127,7 @@ def run(
     dry_run: DryRun = False,
 ) -> None:
     """Simulate a region. The same command resumes a run that did not finish, and a later --end extends one."""
+    _foresee_workers(scheduler, cluster, dry_run)
     from regional_model.cli.tables import print_balances, print_gauges
 
     result = regional_model.run(
@@ -173,6 +182,7 @@ def sweep(
     dry_run: DryRun = False,
 ) -> None:
     """Simulate many scenarios into one store. The same command runs those that the store still lacks."""
+    _foresee_workers(scheduler, cluster, dry_run)
     from regional_model.cli.sweeps import print_scenarios
 
     result = regional_model.sweep(
@@ -210,6 +220,7 @@ def calibrate(
     dry_run: DryRun = False,
 ) -> None:
     """Fit parameters to a region's observations. The same command resumes a fit that did not finish."""
+    _foresee_workers(scheduler, cluster, dry_run)
     from regional_model.calibration.results import score_table
 
     result = regional_model.calibrate(

@@ -1,0 +1,16 @@
+"""Importing this makes a process ready for tasks, so that the workers that are forked from it need not."""
+
+import gc
+
+import dask.array  # noqa: F401  # xarray would import these two at its first use
+import pint  # noqa: F401
+
+import regional_model.engine.stages  # noqa: F401
+from regional_model.clusters.jobs import versions
+from regional_model.engine.progress import are_kernels_cached
+from regional_model.engine.tiles import compile_kernels
+
+versions()
+if are_kernels_cached():
+    compile_kernels()
+gc.freeze()  # or each worker's collections would copy the memory that they share
