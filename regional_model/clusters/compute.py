@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from importlib import import_module
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -69,19 +69,27 @@ class Compute:
 
     @contextmanager
     def connect(self, useful_workers: int, stores: Sequence[Location]) -> Iterator[Pool]:
-        """Once there is a worker. Workers must see the `stores`, or the lock of one that is locked."""
+        """Once there is a worker. Workers must see the `stores`, or the lock of one that is locked.
+
+        Those of a nursery start with the first job, so that the command need not wait for it to get ready.
+        """
         needs = [Location(store.claim or store.url) for store in stores]
         with ExitStack() as stack:
-            if self.settings is None:
-                client = _local(stack, self.workers or min(CPU_COUNT, useful_workers))
-                watch = Watch(client, self.name, Fleet(), USUAL_WAIT["scheduler"], None)
-            else:
-                client, fleet = (self._join if self.settings.kind == "scheduler" else self._launch)(
-                    stack, self.settings
-                )
-                watch = Watch(client, self.name, fleet, self.settings.patience, needs)
-            watch.admit_first(useful_workers)
-            yield Pool(watch)
+            start = cache(partial(self._start, stack, useful_workers, needs))
+            is_forked = self.settings is None and start_method() == "forkserver"
+            if not is_forked:
+                start()
+            yield Pool(start, is_warm=is_forked)
+
+    def _start(self, stack: ExitStack, useful_workers: int, needs: Sequence[Location]) -> Watch:
+        if self.settings is None:
+            client = _local(stack, self.workers or min(CPU_COUNT, useful_workers))
+            watch = Watch(client, self.name, Fleet(), USUAL_WAIT["scheduler"], None)
+        else:
+            client, fleet = (self._join if self.settings.kind == "scheduler" else self._launch)(stack, self.settings)
+            watch = Watch(client, self.name, fleet, self.settings.patience, needs)
+        watch.admit_first(useful_workers)
+        return watch
 
     def _join(self, stack: ExitStack, settings: Cluster) -> tuple[Client, Fleet]:
         security = None
@@ -133,8 +141,6 @@ def _scheduler(**options: Any) -> LocalCluster:
 
 def _local(stack: ExitStack, workers: int) -> Client:
     """It listens on loopback only."""
-    if start_method() == "forkserver":
-        import_module("dask.array")  # which xarray will need, while the nursery is not yet ready anyway
     stack.enter_context(
         dask.config.set(WORKER_SETTINGS | {"distributed.worker.multiprocessing-method": start_method()})
     )

@@ -13,6 +13,7 @@ import yaml
 from distributed import Security
 
 from regional_model.config.cluster import Cluster
+from regional_model.config.nesting import nested
 from regional_model.errors import InputError
 
 WORKER_SETTINGS: dict[str, Any] = {
@@ -81,16 +82,5 @@ def prepare_launch(settings: Cluster, file: Path) -> Iterator[Launch]:
                 "distributed.comm.tls.worker.cert": str(private / "cert.pem"),
                 "distributed.comm.tls.worker.key": str(private / "key.pem"),
             }
-        (private / "dask.yaml").write_text(yaml.safe_dump(_nested(config)))
+        (private / "dask.yaml").write_text(yaml.safe_dump(nested({tuple(k.split(".")): v for k, v in config.items()})))
         yield Launch(settings, logs, private, security)
-
-
-def _nested(flat: dict[str, Any]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in flat.items():
-        *parents, last = key.split(".")
-        table = found
-        for name in parents:
-            table = table.setdefault(name, {})
-        table[last] = value
-    return found

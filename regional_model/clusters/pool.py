@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain as chain_of
 from queue import Empty, SimpleQueue
@@ -19,9 +19,8 @@ from regional_model.errors import TaskError, blame
 log = logging.getLogger(__name__)
 
 JOBS_PER_THREAD = 3  # in flight: enough to keep workers busy, and the scheduler's load bounded
-ALONE_AFTER = (
-    2  # times that Dask gives a job up. It blames all that a worker held, so only a job alone is surely guilty
-)
+# Times that Dask gives a job up. It blames all that a worker held, so only a job alone is surely guilty.
+ALONE_AFTER = 2
 TICK = 0.5  # s
 
 
@@ -59,13 +58,18 @@ class _Turn:
 
 
 class Pool:
-    def __init__(self, watch: Watch) -> None:
-        self._watch, self._client = watch, watch.client
+    def __init__(self, watch: Callable[[], Watch], is_warm: bool = False) -> None:
+        """`watch` may start the cluster when first called. Workers that are warm have the kernels from the start."""
+        self._get_watch, self._is_warm = watch, is_warm
         self._running: dict[Future, _Turn] = {}
         self._ready: deque[_Turn] = deque()
         self._suspects: deque[_Turn] = deque()
         self._ended: SimpleQueue[Future] = SimpleQueue()
         self.most_in_flight = 0
+
+    @property
+    def _watch(self) -> Watch:
+        return self._get_watch()
 
     @property
     def threads(self) -> int:
@@ -78,12 +82,14 @@ class Pool:
 
     def warm_up(self, job: Job) -> None:
         """Local workers each do it while the command goes on; of any others, one does it first."""
+        if self._is_warm:
+            return
         if not self._watch.is_local:
             self.run_jobs([job])
             return
         with self._watch.connected():
             for _ in range(self.threads):
-                fire_and_forget(self._client.submit(perform, cloudpickle.dumps(job.call), versions(), pure=False))
+                fire_and_forget(self._watch.client.submit(perform, cloudpickle.dumps(job.call), versions(), pure=False))
 
     def run(self, pipelines: Iterable[Pipeline]) -> None:
         """Side by side, beginning one only when those before leave workers idle.
@@ -110,24 +116,26 @@ class Pool:
             if not self._running:
                 self._submit(self._suspects[0])
             return True
-        limit = JOBS_PER_THREAD * max(self._watch.room, 1)
-        while self._ready and len(self._running) < limit:
+        while self._ready and self._has_room():
             self._submit(self._ready.popleft())
-        for pipeline in chain_of(list(begun), waiting) if len(self._running) < limit else ():
+        for pipeline in chain_of(list(begun), waiting) if self._has_room() else ():
             begun.extend([pipeline] * (pipeline not in begun))
-            while len(self._running) < limit and (chain := pipeline.next_chain()) is not None:
+            while self._has_room() and (chain := pipeline.next_chain()) is not None:
                 if turn := _next_turn(pipeline, chain):
                     self._submit(turn)
             if pipeline.is_over:
                 begun.remove(pipeline)
-            if len(self._running) >= limit:
+            if not self._has_room():
                 break
         return bool(self._running)
+
+    def _has_room(self) -> bool:
+        return not self._running or len(self._running) < JOBS_PER_THREAD * max(self._watch.room, 1)
 
     def _submit(self, turn: _Turn) -> None:
         call = cloudpickle.dumps(turn.job.call)
         with self._watch.connected():
-            future = self._client.submit(perform, call, versions(), pure=False)
+            future = self._watch.client.submit(perform, call, versions(), pure=False)
         self._running[future] = turn
         self.most_in_flight = max(self.most_in_flight, len(self._running))
         future.add_done_callback(self._ended.put)

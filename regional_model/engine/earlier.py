@@ -11,7 +11,7 @@ import numpy as np
 
 from regional_model.engine.plan import Plan
 from regional_model.engine.timeline import ONE_DAY, Timeline
-from regional_model.errors import InputError
+from regional_model.errors import InputError, spell_some
 from regional_model.kernels.compile import source_digest
 from regional_model.store.common import root_attributes
 from regional_model.store.grid import Grid, digest_of
@@ -27,7 +27,6 @@ IDENTITY = {
     "initial_digest": "the initial state",
     "kernel_digest": "the kernels' code",
 }
-MOST_NAMED = 5
 
 
 def describe(kind: str, plan: Plan, grid: Grid, chosen: np.ndarray, assumptions: list[str]) -> dict[str, Any]:
@@ -105,8 +104,7 @@ def _differences(earlier: Mapping[str, Any], now: Mapping[str, Any], identity: M
     """In the first that differs; empty if none does."""
     for key, what in identity.items():
         if changes := list(_changes(earlier.get(key), now.get(key), "")):
-            more = f" and {len(changes) - MOST_NAMED} more" * (len(changes) > MOST_NAMED)
-            return what + f" ({', '.join(changes[:MOST_NAMED])}{more})" * any(changes)
+            return what + f" ({spell_some(changes)})" * any(changes)
     return ""
 
 

@@ -14,6 +14,7 @@ from regional_model.clusters.jobs import Job
 from regional_model.config.scenario import Frequency
 from regional_model.engine.grids import grid_on, worker_grid
 from regional_model.engine.layout import step_count
+from regional_model.engine.loading import units_in
 from regional_model.engine.parts import Part, windows
 from regional_model.engine.plan import Block, Plan
 from regional_model.engine.state import describe_layers, describe_units, state_arrays, state_attributes
@@ -121,8 +122,8 @@ def gather_state(plan: Plan, part: Part, first_unit: int, unit_count: int) -> li
     last_day = plan.timeline.end - ONE_DAY
     grid, farms = grid_on(plan, last_day)
     states = [opening_state(plan, block, len(plan.timeline.periods())) or {} for block in part.blocks]
-    cells = np.concatenate([block.cells for block in part.blocks])
-    arrays = describe_units(plan, grid, farms, cells, last_day.year) | describe_layers(plan, grid, cells)
+    units = units_in(grid, np.concatenate([block.cells for block in part.blocks]))
+    arrays = describe_units(plan, grid, farms, units, last_day.year) | describe_layers(plan, grid, units)
     for name, variable, sizes in state_arrays(plan.scenario):
         values, described = (
             [state.pop(name) for state in states],

@@ -115,6 +115,11 @@ def select(dataset: xr.Dataset, dimension: str, indices: np.ndarray) -> xr.Datas
     return dataset.isel({dimension: slice(indices[0], indices[-1] + 1) if contiguous else indices})
 
 
+def units_in(grid: Grid, cells: np.ndarray) -> xr.Dataset:
+    """Of the cells at these indices."""
+    return select(grid.units, "unit", unit_indices(select(grid.cells, "cell", cells)))
+
+
 def load_cells(
     grid: Grid,
     farms: Farms,

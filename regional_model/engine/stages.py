@@ -23,6 +23,7 @@ from regional_model.engine.tiles import compile_kernels
 from regional_model.engine.timeline import ONE_DAY
 from regional_model.engine.travel import trace_block
 from regional_model.errors import DamagedError
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.store.grid import Grid
 from regional_model.store.inventory import spell_damage
 from regional_model.store.location import receipt
@@ -55,7 +56,7 @@ def task_sizes(plan: Plan, before: np.ndarray, after: np.ndarray) -> np.ndarray:
     land_from = plan.changes.land_from or plan.timeline.end
     return np.array(
         [
-            (period.end - period.start).days / 365.25 * (after if period.start >= land_from else before)
+            (period.end - period.start).days / DAYS_PER_YEAR * (after if period.start >= land_from else before)
             for period in plan.timeline.periods()
         ]
     )

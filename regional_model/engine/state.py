@@ -13,7 +13,7 @@ import xarray as xr
 from regional_model.config.scenario import Scenario
 from regional_model.engine.farms import Farms
 from regional_model.engine.grids import grid_on
-from regional_model.engine.loading import AHEAD, State, select, unit_indices
+from regional_model.engine.loading import AHEAD, State, units_in
 from regional_model.engine.pesticides import pesticide_state
 from regional_model.engine.plan import Block, Plan, Seed
 from regional_model.engine.subsoil import subsoil_under
@@ -58,9 +58,8 @@ def ground_digest(grid: Grid) -> str:
     return digest_of(None, {"mesh": grid.mesh, "soils": grid.soils[["soil_class", "bottom"]]})
 
 
-def describe_units(plan: Plan, grid: Grid, farms: Farms, cells: np.ndarray, year: int) -> dict[str, xr.Variable]:
-    """Of the cells at these indices, as they are farmed in a year."""
-    units = select(grid.units, "unit", unit_indices(select(grid.cells, "cell", cells)))
+def describe_units(plan: Plan, grid: Grid, farms: Farms, units: xr.Dataset, year: int) -> dict[str, xr.Variable]:
+    """As they are farmed in a year."""
     found = {
         name: units[name].variable.to_base_variable().load() for name in ("unit", "cell", "soil", "area", "history")
     }
@@ -75,9 +74,8 @@ def describe_units(plan: Plan, grid: Grid, farms: Farms, cells: np.ndarray, year
     }
 
 
-def describe_layers(plan: Plan, grid: Grid, cells: np.ndarray) -> dict[str, xr.Variable]:
-    """What a depth profile needs besides the state, for the units of the cells at these indices."""
-    units = select(grid.units, "unit", unit_indices(select(grid.cells, "cell", cells)))
+def describe_layers(plan: Plan, grid: Grid, units: xr.Dataset) -> dict[str, xr.Variable]:
+    """What a depth profile needs besides the state."""
     soil = grid.soils["bottom"].to_numpy()[units["soil"].to_numpy()] / 1000
     subsoil = subsoil_under(grid, units, plan.scenario.processes.subsoil_layers)
     base, below = {"units": "m", "long_name": "depth of the layer's base below the surface"}, ("unit", "subsoil_layer")
@@ -99,7 +97,8 @@ def open_state(seed: Seed) -> xr.Dataset:
 def match_units(plan: Plan, grid: Grid, farms: Farms, cells: np.ndarray, seed: Seed) -> tuple[np.ndarray, int]:
     """For each unit of these cells the place in the earlier state that suits it best, and how many are not its own."""
     earlier, year = open_state(seed), (seed.day - ONE_DAY).year
-    new = pd.DataFrame({n: v.to_numpy() for n, v in describe_units(plan, grid, farms, cells, year).items()})
+    described = describe_units(plan, grid, farms, units_in(grid, cells), year)
+    new = pd.DataFrame({name: values.to_numpy() for name, values in described.items()})
     first, end = np.searchsorted(earlier["cell"].to_numpy(), [new["cell"].iloc[0], new["cell"].iloc[-1] + 1])
     part = earlier.isel(unit=slice(first, end))
     old = pd.DataFrame({name: part[name].to_numpy().tolist() for name in new}).astype(new.dtypes)

@@ -12,6 +12,7 @@ from regional_model.config.climate import Climate
 from regional_model.config.measures import first_whole_year
 from regional_model.config.scenario import Frequency, Run
 from regional_model.errors import InputError
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.kernels.records import DAY
 from regional_model.store.work import Span
 
@@ -65,7 +66,7 @@ class Timeline:
 
     @property
     def simulated_years(self) -> float:
-        return (self.end - self.first_day).days / 365.25
+        return (self.end - self.first_day).days / DAYS_PER_YEAR
 
     def days(self, start: datetime.date, end: datetime.date) -> np.ndarray:
         """DAY records. A day before or after the weather takes the same date of one of its years."""

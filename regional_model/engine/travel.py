@@ -15,6 +15,7 @@ from regional_model.engine.grids import worker_grid
 from regional_model.engine.loading import load_cells, select, unit_indices
 from regional_model.engine.plan import Block, Plan
 from regional_model.engine.timeline import step_edges
+from regional_model.inputs.durations import DAYS_PER_YEAR
 from regional_model.kernels.variables.results import RESULT_INDEX
 from regional_model.store.grid import Grid
 
@@ -58,7 +59,7 @@ def travel_times(plan: Plan, grid: Grid, indices: np.ndarray) -> np.ndarray:
     arrived, moment, highest, peak = np.zeros((4, tiles.count))
     for days in islice(months, 12 * LONGEST_WAIT):
         results = tiles.simulate(days)
-        middle, years = years + len(days) / 730.5, years + len(days) / 365.25
+        middle, years = years + len(days) / (2 * DAYS_PER_YEAR), years + len(days) / DAYS_PER_YEAR
         # A unit's sums stop with its own pulse, so they do not depend on the others.
         nitrogen, water = (results[:, RESULT_INDEX[name]] * waiting for name in ("n_to_groundwater", "recharge"))
         arrived, moment = arrived + nitrogen, moment + nitrogen * middle
