@@ -30,13 +30,19 @@ from regional_model.kernels.pesticide.exposure import note_morning
 from regional_model.kernels.phosphorus.mineral import leach_phosphorus, sorb_phosphorus, wash_off_phosphorus
 from regional_model.kernels.phosphorus.uptake import take_up_phosphorus
 from regional_model.kernels.records import Column, Record, Status, Tile
-from regional_model.kernels.soil.organic_matter import decay_residues, has_organic_matter, mineralise_humus, pace_decay
+from regional_model.kernels.soil.organic_matter import (
+    decay_residues,
+    feed_microbes,
+    has_organic_matter,
+    mineralise_humus,
+    pace_decay,
+)
 from regional_model.kernels.soil.structure import settle
 from regional_model.kernels.soil.temperature import conduct_heat
 from regional_model.kernels.start import make_ready
 from regional_model.kernels.strips.retention import infiltrate_run_on, trap_sediment
 from regional_model.kernels.strips.run_on import receive_run_on, send_to_strips
-from regional_model.kernels.vadose.column import disperse_nitrate, drain_subsoil, find_subsoil_room, shed_perched_water
+from regional_model.kernels.vadose.column import drain_subsoil, find_subsoil_room
 from regional_model.kernels.variables.declaration import SMOOTHING_DAYS, WATER_TABLE_DAYS
 from regional_model.kernels.water.evaporation import evaporate_soil
 from regional_model.kernels.water.irrigation import irrigate_on_stress
@@ -110,6 +116,7 @@ def simulate_day(
     if is_alive:
         mineralise_humus(tile)
         pace_decay(tile)
+        feed_microbes(tile)
         decay_residues(tile)
     nitrify(tile)
     if is_alive:
@@ -126,8 +133,6 @@ def simulate_day(
         count_stores(tile)
 
     drain_subsoil(tile, column)
-    shed_perched_water(tile, column)
-    disperse_nitrate(tile, column)
     if is_counted:
         count_subsoil(tile, column)
     close_day(tile)

@@ -35,6 +35,11 @@ def any_above(values: np.ndarray, limit: float) -> bool:
     return bool((values > limit).any())
 
 
+@compiled_as(_comparison("<"))
+def any_below(values: np.ndarray, limit: float) -> bool:
+    return bool((values < limit).any())
+
+
 @compiled_as(_comparison("!="))
 def any_other_than(values: np.ndarray, value: float) -> bool:
     return bool((values != value).any())

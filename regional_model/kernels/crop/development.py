@@ -3,6 +3,7 @@
 import math
 
 from regional_model.kernels.compile import equation, process
+from regional_model.kernels.lanes import any_below
 from regional_model.kernels.maths import TINY, clamp, decayed_share, power, s_curve, where
 from regional_model.kernels.records import Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
@@ -71,24 +72,29 @@ def gather_heat(tile: Tile, day_of_year: int) -> None:
 @process
 def shape_plant(tile: Tile) -> None:
     """Leaf area follows heat units in annuals and trees (eq. 3-42 to 3-45), and biomass in a sward."""
+    leaf_stages, gains, annual = tile.sum_a, tile.sum_b, tile.sum_c
+    for lane in range(LANES):
+        leaf_stages[lane] = s_curve(min(tile.stage[lane], 1.0), tile.leaf_offset[lane], tile.leaf_steepness[lane])
+        gains[lane] = clamp(leaf_stages[lane] - tile.leaf_stage[lane], 0.0, FASTEST_LEAFING * tile.stage_gain[lane])
+        tile.leaf_stage[lane] += gains[lane]
+    if any_below(tile.perennial, 1.0):
+        for lane in range(LANES):
+            stage, leaf_area = min(tile.stage[lane], 1.0), tile.leaf_area[lane]
+            declining = stage > tile.decline_stage[lane]
+            grown = leaf_area + leaf_growth(leaf_area, tile.max_leaf_area[lane], gains[lane], tile.leaf_factor[lane])
+            peak = where(declining | (tile.perennial[lane] > 0.0), tile.peak_leaf_area[lane], grown)
+            left = leaves_left(stage, tile.decline_stage[lane], tile.decline_shape[lane])
+            tile.peak_leaf_area[lane], annual[lane] = peak, where(declining, peak * left, grown)
     for lane in range(LANES):
         stage, leaf_area, most = min(tile.stage[lane], 1.0), tile.leaf_area[lane], tile.max_leaf_area[lane]
-        leaf_stage = s_curve(stage, tile.leaf_offset[lane], tile.leaf_steepness[lane])
-        gain = clamp(leaf_stage - tile.leaf_stage[lane], 0.0, FASTEST_LEAFING * tile.stage_gain[lane])
-        tile.leaf_stage[lane] += gain
-        declining = stage > tile.decline_stage[lane]
-        grown = leaf_area + leaf_growth(leaf_area, most, gain, tile.leaf_factor[lane])
-        peak = where(declining, tile.peak_leaf_area[lane], grown)
-        tile.peak_leaf_area[lane] = peak
-        annual = where(declining, peak * leaves_left(stage, tile.decline_stage[lane], tile.decline_shape[lane]), grown)
-
+        leaf_stage = leaf_stages[lane]
         sward = min(max(SWARD_LEAF_AREA * tile.shoot[lane], STUBBLE_LEAF_AREA), most)
         maturity = stand_maturity(tile.age[lane], tile.years_to_close[lane])
         leafy = max(most * maturity * max(leaf_stage, 1.0 - tile.deciduous[lane]), leaf_area)
         tree = where(tile.dormant[lane] * tile.deciduous[lane] > 0.0, leaf_area * (1.0 - LEAF_FALL), leafy)
 
         perennial, woody, present = tile.perennial[lane] > 0.0, tile.woody[lane] > 0.0, tile.plant[lane] > 0.0
-        tile.leaf_area[lane] = where(present, where(woody, tree, where(perennial, sward, annual)), 0.0)
+        tile.leaf_area[lane] = where(present, where(woody, tree, where(perennial, sward, annual[lane])), 0.0)
         tallness = where(woody, maturity, math.sqrt(where(perennial, sward / most, leaf_stage)))  # eq. 3-46
         tile.height[lane] = where(present, tile.max_height[lane] * tallness, 0.0)
         reach = where(woody, maturity, min(2.5 * stage, 1.0))  # eq. 3-49

@@ -3,7 +3,7 @@
 from regional_model.kernels.compile import equation, process
 from regional_model.kernels.crop.development import LEAF_FALL
 from regional_model.kernels.crop.growth import ROOT_RICHNESS, shoot_equivalent
-from regional_model.kernels.lanes import any_positive
+from regional_model.kernels.lanes import any_below, any_positive
 from regional_model.kernels.maths import TINY, clamp, s_curve, taken_from, where
 from regional_model.kernels.records import Tile
 from regional_model.kernels.soil.organic_matter import add_residue
@@ -11,6 +11,8 @@ from regional_model.kernels.variables.declaration import LANES, LAYERS
 
 RESORBED = 0.4  # share of the N and P that a perennial withdraws from a dying leaf
 DEAD_FALL, TREE_LITTER_FALL = 0.02, 0.5  # share of the standing dead that reaches the ground each day
+FROST = -1.0  # degC below which the night harms a crop
+SHELTERING_SNOW = 5.0  # mm of water that keep it from doing so
 WILTING_RATE = 0.12  # share of an annual's leaves that die on a hot day without water
 HOT_DAY = 4.0  # mm of potential transpiration
 UNGRAZED = 0.8  # t/ha that animals cannot reach
@@ -72,11 +74,13 @@ def flatten_standing_dead(tile: Tile, lane: int, share: float) -> None:
 
 @process
 def shed_shoot(tile: Tile) -> None:
+    frost_loss = tile.sum_a
+    if any_below(tile.tmin, FROST):
+        for lane in range(LANES):
+            frost_loss[lane] = s_curve(max(-tile.tmin[lane], 0.0), tile.frost_offset[lane], tile.frost_steepness[lane])
     for lane in range(LANES):
-        cold = max(-tile.tmin[lane], 0.0)
-        frost = where(cold > 1.0, s_curve(cold, tile.frost_offset[lane], tile.frost_steepness[lane]), 0.0)
         short_day = tile.dormant[lane] * short_day_factor(tile.day_length[lane], tile.dormancy_day_length[lane])
-        frost = where(tile.snowpack[lane] > 5.0, 0.0, frost)  # snow shelters a crop
+        frost = where((tile.tmin[lane] < FROST) & (tile.snowpack[lane] <= SHELTERING_SNOW), frost_loss[lane], 0.0)
         killed = winter_loss(tile.stage[lane], short_day, frost) * (1.0 - tile.woody[lane])
         wilted = wilted_share(tile.water_factor[lane], tile.transpiration_demand[lane]) * (1.0 - tile.perennial[lane])
         tile.leaf_area[lane] *= (1.0 - killed) * (1.0 - wilted)

@@ -7,7 +7,7 @@ from regional_model.kernels.crop.development import days_since_midwinter
 from regional_model.kernels.crop.species import sow
 from regional_model.kernels.field.harvest import harvest, kill, mow
 from regional_model.kernels.field.tillage import till
-from regional_model.kernels.lanes import each_lane
+from regional_model.kernels.lanes import any_below, each_lane
 from regional_model.kernels.maths import TINY
 from regional_model.kernels.records import Action, Record, Tile
 from regional_model.kernels.soil.acidity import NITROGEN_MASS, apply_lime
@@ -110,6 +110,8 @@ def carry_out(tile: Tile, lane: int, operation: Record, day: Record, plants: np.
 @routine
 def work_fields(tile: Tile, day: Record, operations: np.ndarray, plants: np.ndarray) -> None:
     """An operation that waits holds up those after it. Each calendar ends with one that is never due."""
+    if not any_below(tile.next_look, day.number + 1.0):
+        return
     for lane in each_lane():
         while day.number >= tile.next_look[lane]:
             operation = operations[int(tile.calendar_start[lane] + tile.operations_done[lane])]

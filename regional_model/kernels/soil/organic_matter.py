@@ -119,50 +119,57 @@ def pace_decay(tile: Tile) -> None:
 
 
 @process
-def decay_residues(tile: Tile) -> None:
-    """Eq. 3-119 to 3-121, 3-147 and 3-149. Microbes draw on nitrate and ammonium alike.
-
-    A layer takes several short loops, since one long one would not fit the processor's registers.
-    """
-    decayed, n_strain, p_strain, humified = tile.sum_a, tile.sum_b, tile.sum_c, tile.sum_d
+def feed_microbes(tile: Tile) -> None:
+    """Eq. 3-119 to 3-121, 3-149 to 3-151: the shares of a layer's residues that decay, and of its minerals bound."""
     for layer in range(LAYERS):
-        if not any_in_layer(tile.lignin, layer):  # every residue has some
-            continue
         for lane in range(LANES):
             fast, medium, slow = tile.carbohydrate[layer, lane], tile.cellulose[layer, lane], tile.lignin[layer, lane]
             residue, fresh_n, labile = fast + medium + slow, tile.fresh_n[layer, lane], tile.available_p[layer, lane]
             rate = (CARBOHYDRATE_RATE * fast + CELLULOSE_RATE * medium + LIGNIN_RATE * slow) / (residue + TINY)
-            decayed[lane] = tile.decay_pace[layer, lane] * rate
+            decayed = tile.decay_pace[layer, lane] * rate
             n_lacking = max(tile.microbial_nitrogen[lane] * residue - fresh_n, 0.0)
             p_lacking = microbial_p(labile * tile.per_soil_mass[layer, lane]) * residue - tile.fresh_p[layer, lane]
             mineral_n = tile.nitrate[layer, lane] + tile.ammonium[layer, lane]
             n_share, p_share = ratios(n_lacking, mineral_n + TINY, max(p_lacking, 0.0), labile + TINY)
-            n_strain[lane], p_strain[lane] = decayed[lane] * n_share, decayed[lane] * p_share
-            humified[lane] = humified_share(residue, fresh_n, tile.humus_nitrogen[lane])
-        if any_above(n_strain, IMMOBILISABLE) or any_above(p_strain, IMMOBILISABLE):
+            tile.decayed[layer, lane] = decayed
+            tile.n_bound[layer, lane], tile.p_bound[layer, lane] = decayed * n_share, decayed * p_share
+            tile.humified[layer, lane] = humified_share(residue, fresh_n, tile.humus_nitrogen[lane])
+    for layer in range(LAYERS):
+        if any_above(tile.n_bound[layer], IMMOBILISABLE) or any_above(tile.p_bound[layer], IMMOBILISABLE):
             for lane in range(LANES):
-                allowed = IMMOBILISABLE / max(max(n_strain[lane], p_strain[lane]), IMMOBILISABLE)
+                allowed = IMMOBILISABLE / max(max(tile.n_bound[layer, lane], tile.p_bound[layer, lane]), IMMOBILISABLE)
                 tile.decay_pace[layer, lane] *= allowed
-                decayed[lane] *= allowed
-                n_strain[lane] *= allowed
-                p_strain[lane] *= allowed
+                tile.decayed[layer, lane] *= allowed
+                tile.n_bound[layer, lane] *= allowed
+                tile.p_bound[layer, lane] *= allowed
+
+
+@process
+def decay_residues(tile: Tile) -> None:
+    """Eq. 3-110 and 3-147. Microbes draw on nitrate and ammonium alike."""
+    for layer in range(LAYERS):
         for lane in range(LANES):
             pace = tile.decay_pace[layer, lane]
             tile.carbohydrate[layer, lane] -= taken_from(tile.carbohydrate[layer, lane], pace * CARBOHYDRATE_RATE)
             tile.cellulose[layer, lane] -= taken_from(tile.cellulose[layer, lane], pace * CELLULOSE_RATE)
             tile.lignin[layer, lane] -= tile.lignin[layer, lane] * pace * LIGNIN_RATE
         for lane in range(LANES):
-            nitrate, ammonium = tile.nitrate[layer, lane], tile.ammonium[layer, lane]
-            freed = tile.fresh_n[layer, lane] * decayed[lane]
-            nitrate_bound, ammonium_bound = nitrate * n_strain[lane], ammonium * n_strain[lane]
+            nitrate, ammonium, humified = (
+                tile.nitrate[layer, lane],
+                tile.ammonium[layer, lane],
+                tile.humified[layer, lane],
+            )
+            freed = tile.fresh_n[layer, lane] * tile.decayed[layer, lane]
+            nitrate_bound, ammonium_bound = nitrate * tile.n_bound[layer, lane], ammonium * tile.n_bound[layer, lane]
             tile.fresh_n[layer, lane] += nitrate_bound + ammonium_bound - freed
-            tile.active_n[layer, lane] += humified[lane] * freed
-            tile.nitrate[layer, lane] = nitrate - nitrate_bound + (1.0 - humified[lane]) * freed
+            tile.active_n[layer, lane] += humified * freed
+            tile.nitrate[layer, lane] = nitrate - nitrate_bound + (1.0 - humified) * freed
             tile.ammonium[layer, lane] = ammonium - ammonium_bound
-            tile.n_mineralised[lane] += (1.0 - humified[lane]) * freed
+            tile.n_mineralised[lane] += (1.0 - humified) * freed
             tile.n_immobilised[lane] += nitrate_bound + ammonium_bound
         for lane in range(LANES):
-            freed, bound = tile.fresh_p[layer, lane] * decayed[lane], tile.available_p[layer, lane] * p_strain[lane]
+            freed, humified = tile.fresh_p[layer, lane] * tile.decayed[layer, lane], tile.humified[layer, lane]
+            bound = tile.available_p[layer, lane] * tile.p_bound[layer, lane]
             tile.fresh_p[layer, lane] += bound - freed
-            tile.humus_p[layer, lane] += humified[lane] * freed
-            tile.available_p[layer, lane] += (1.0 - humified[lane]) * freed - bound
+            tile.humus_p[layer, lane] += humified * freed
+            tile.available_p[layer, lane] += (1.0 - humified) * freed - bound

@@ -71,12 +71,12 @@ def renew_pores(tile: Tile, layer: int) -> None:
 
 @process
 def settle(tile: Tile) -> None:
-    inflow = tile.sum_a
-    for lane in range(LANES):
-        inflow[lane] = tile.infiltration[lane]
-        worn = decayed_share(tile.rain[lane] * (1.0 / RIDGE_RAIN))
-        tile.ridge_height[lane] -= taken_from(tile.ridge_height[lane], worn)
-        tile.dike_storage[lane] -= taken_from(tile.dike_storage[lane], worn)
+    if any_positive(tile.rain) and (any_positive(tile.ridge_height) or any_positive(tile.dike_storage)):
+        for lane in range(LANES):
+            worn = decayed_share(tile.rain[lane] * (1.0 / RIDGE_RAIN))
+            tile.ridge_height[lane] -= taken_from(tile.ridge_height[lane], worn)
+            tile.dike_storage[lane] -= taken_from(tile.dike_storage[lane], worn)
+    inflow = tile.infiltration[:]
     for layer in range(LAYERS):
         if any_in_layer(tile.loosening, layer) and any_positive(inflow):
             for lane in range(LANES):
@@ -85,5 +85,4 @@ def settle(tile: Tile) -> None:
                 )
                 tile.loosening[layer, lane] = where((left < SETTLED) & (inflow[lane] > 0.0), 0.0, left)
             renew_pores(tile, layer)
-        for lane in range(LANES):
-            inflow[lane] = tile.downflow[layer, lane]
+        inflow = tile.downflow[layer]

@@ -4,10 +4,12 @@ Mobile water drains as in the soil (eq. 3-12), but a layer passes no more than i
 below allow. What is held up is perched, and leaves sideways as slow interflow.
 """
 
+import numpy as np
+
 from regional_model.kernels.compile import equation, process, routine
 from regional_model.kernels.lanes import any_positive
 from regional_model.kernels.maths import TINY, clamp, decayed_share, taken_from, where
-from regional_model.kernels.records import Column, Tile
+from regional_model.kernels.records import Column, Record, Tile
 from regional_model.kernels.variables.declaration import LANES
 
 MM_PER_DAY = 8.64e7  # in 1 m/s
@@ -88,66 +90,64 @@ def is_at_rest(tile: Tile, column: Column) -> bool:
     return True
 
 
+@equation
+def drain_layer(layer: Record, arriving: np.ndarray, sinking_n: np.ndarray) -> None:
+    """`sinking_n` comes with the `arriving` water, and leaves with the layer's. `sideflow` gets all that is perched."""
+    for lane in range(LANES):
+        mobile, nitrate = layer.mobile_water[lane] + arriving[lane], layer.nitrate[lane] + sinking_n[lane]
+        free = max(taken_from(mobile, layer.drainage_share[lane]), mobile - layer.drainable[lane])
+        free = min(free, layer.max_flow[lane])
+        down = min(free, layer.room_below[lane])
+        concentration = nitrate / (layer.retained[lane] + mobile)
+        layer.mobile_water[lane], layer.downflow[lane] = mobile - down, down
+        layer.concentration[lane], sinking_n[lane] = concentration, concentration * down
+        layer.nitrate[lane] = nitrate - sinking_n[lane]
+        held_up = (free - down) * layer.perched_per_held[lane]
+        layer.sideflow[lane] = max(held_up, standing_water(mobile - down, layer.drainable[lane]))
+
+
+@equation
+def shed_perched_water(tile: Tile, layer: Record) -> None:
+    for lane in range(LANES):
+        perched = min(layer.sideflow[lane], layer.mobile_water[lane])
+        sideways = perched * layer.sideways_share[lane]
+        layer.sideflow[lane] = sideways
+        layer.mobile_water[lane] -= sideways
+        layer.nitrate[lane] -= layer.concentration[lane] * sideways
+        tile.slow_interflow[lane] += sideways
+        tile.n_in_slow_interflow[lane] += layer.concentration[lane] * sideways
+        tile.perched_water[lane] += perched - sideways
+
+
+@equation
+def disperse_nitrate(layer: Record, below: Record, concentration_above: np.ndarray) -> None:
+    for lane in range(LANES):
+        here, flow, most = layer.concentration[lane], layer.downflow[lane], layer.most_exchanged[lane]
+        step_above, step_below = here - concentration_above[lane], below.concentration[lane] - here
+        flux = dispersive_flux(flow, most, layer.sharpening[lane], step_above, step_below)
+        flux = clamp(flux, -below.nitrate[lane], layer.nitrate[lane])
+        layer.nitrate[lane] -= flux
+        below.nitrate[lane] += flux
+
+
 @process
 def drain_subsoil(tile: Tile, column: Column) -> None:
-    arriving, sinking_n = tile.percolation, tile.sum_a
+    """In one pass from the top down, since a column does not fit the processor's first cache."""
     if is_at_rest(tile, column):
         return
+    arriving, sinking_n, concentration_above = tile.percolation, tile.sum_a, tile.sum_b
     for lane in range(LANES):
         sinking_n[lane] = tile.n_leached[lane]
+        concentration_above[lane] = tile.n_leached[lane] / (tile.percolation[lane] + TINY)
     for index in range(len(column)):
         layer = column[index]
-        for lane in range(LANES):
-            mobile = layer.mobile_water[lane] + arriving[lane]
-            nitrate = layer.nitrate[lane] + sinking_n[lane]
-            free = max(taken_from(mobile, layer.drainage_share[lane]), mobile - layer.drainable[lane])
-            free = min(free, layer.max_flow[lane])
-            down = min(free, layer.room_below[lane])
-            concentration = nitrate / (layer.retained[lane] + mobile)
-            layer.mobile_water[lane], layer.downflow[lane] = mobile - down, down
-            layer.concentration[lane], sinking_n[lane] = concentration, concentration * down
-            layer.nitrate[lane] = nitrate - sinking_n[lane]
-            held_up = (free - down) * layer.perched_per_held[lane]
-            layer.sideflow[lane] = max(held_up, standing_water(mobile - down, layer.drainable[lane]))
+        drain_layer(layer, arriving, sinking_n)
+        if any_positive(layer.sideflow):
+            shed_perched_water(tile, layer)
+        if index > 0:
+            disperse_nitrate(column[index - 1], layer, concentration_above)
+            concentration_above = column[index - 1].concentration
         arriving = layer.downflow
     for lane in range(LANES):
         tile.recharge[lane] = arriving[lane]
         tile.n_to_groundwater[lane] += sinking_n[lane]
-
-
-@process
-def shed_perched_water(tile: Tile, column: Column) -> None:
-    """`sideflow` comes as the water that is held up, and leaves as the part of it that goes sideways."""
-    for index in range(len(column)):
-        layer = column[index]
-        if not any_positive(layer.sideflow):
-            continue
-        for lane in range(LANES):
-            perched = min(layer.sideflow[lane], layer.mobile_water[lane])
-            sideways = perched * layer.sideways_share[lane]
-            layer.sideflow[lane] = sideways
-            layer.mobile_water[lane] -= sideways
-            layer.nitrate[lane] -= layer.concentration[lane] * sideways
-            tile.slow_interflow[lane] += sideways
-            tile.n_in_slow_interflow[lane] += layer.concentration[lane] * sideways
-            tile.perched_water[lane] += perched - sideways
-
-
-@process
-def disperse_nitrate(tile: Tile, column: Column) -> None:
-    above = tile.sum_a
-    if is_at_rest(tile, column):
-        return
-    for lane in range(LANES):
-        above[lane] = tile.n_leached[lane] / (tile.percolation[lane] + TINY)
-    for index in range(len(column) - 1):
-        layer, below = column[index], column[index + 1]
-        for lane in range(LANES):
-            here, flow, most = layer.concentration[lane], layer.downflow[lane], layer.most_exchanged[lane]
-            flux = dispersive_flux(
-                flow, most, layer.sharpening[lane], here - above[lane], below.concentration[lane] - here
-            )
-            flux = clamp(flux, -below.nitrate[lane], layer.nitrate[lane])
-            layer.nitrate[lane] -= flux
-            below.nitrate[lane] += flux
-        above = layer.concentration

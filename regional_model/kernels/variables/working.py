@@ -159,6 +159,10 @@ DAILY = (
     by_layer("offered", "1", "share of the layer's mineral nitrogen that roots can take today"),
     signed("scarcity", "1", "lack of nitrogen or phosphorus for the residues' decay", "layer"),
     by_layer("decay_pace", "1", "factor on the residues' decay rates"),
+    by_layer("decayed", "1", "share of the residues that decays today"),
+    by_layer("humified", "1", "share of their nitrogen and phosphorus that becomes humus"),
+    by_layer("n_bound", "1", "share of the mineral nitrogen that microbes bind"),
+    by_layer("p_bound", "1", "share of the labile phosphorus that they bind"),
     by_layer("warmth", "1", "temperature factor of microbes"),
     # Kernels cannot allocate, so running sums over the layers live here. No process reads another's.
     signed("sum_a", "1", "scratch"),
