@@ -31,8 +31,7 @@ class Sample:
         )
         self.tiles = tiles = loaded.tiles
         self.wanted = Plan(store, RunStore(store), "", scenario, timeline).wanted
-        units = np.arange(tiles.count)
-        self.links = tiles.link_zones(units, 0 * units, loaded.source_of_unit, np.full(tiles.count, 1 / 130_000))
+        self.links = loaded.link_zones([(grid.zones["region"], grid.zones["region"]["zone_area"].to_numpy())])[0]
         self.land_units = int((tiles.get(tiles.records["impervious"]) == 0).sum())
         tiles.simulate(loaded.days[:1096])
         self._years = iter(loaded.days[1096:][: 365 * (YEARS - 3)].reshape(-1, 365))

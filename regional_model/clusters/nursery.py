@@ -15,7 +15,7 @@ from typing import Any
 # As Dask sets them for a worker. Libraries read them when they are imported.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
-_server: Any = forkserver._forkserver  # type: ignore[attr-defined]
+_server: Any = forkserver._forkserver
 
 
 def open_nursery(module: str) -> None:

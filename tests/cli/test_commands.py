@@ -101,3 +101,28 @@ def test_a_script_needs_no_main_guard(small_grid, tmp_path):
 def test_help_loads_no_heavy_library():
     program = "import sys, regional_model.cli.main; print({'numpy', 'numba', 'xarray', 'dask'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "set()\n"
+
+
+WATCHED = """
+import atexit, psutil
+from regional_model.clusters import nursery
+from regional_model.cli.main import main
+atexit.register(lambda: print("left:", [p for p in psutil.Process().children() if "forkserver" in str(p.cmdline())]))
+try:
+    main()
+finally:
+    print("started by", nursery.start_method())
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
+@pytest.mark.parametrize(("options", "code"), [(["--end", "1991-01-05"], 0), (["--end", "soon"], 2)])
+def test_a_command_forks_its_workers_and_leaves_no_process(small_grid, tmp_path, options, code):
+    (tmp_path / "program.py").write_text(WATCHED)
+    (folder := tmp_path / "work").mkdir()
+    (folder / "numpy.py").write_text("raise SystemExit('the working folder is not searched')")
+    words = [sys.executable, tmp_path / "program.py", "run", small_grid, "-o", "run.zarr", *options]
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == code, done.stderr
+    assert done.stdout.endswith("started by forkserver\nleft: []\n")
+    assert "not searched" not in done.stderr

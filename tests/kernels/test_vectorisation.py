@@ -11,12 +11,12 @@ from regional_model.kernels.compile import INNER_OPTIONS, OPTIONS, PROCESSES
 from regional_model.kernels.records import (
     DAY,
     OPERATION,
-    OUTPUT,
     PESTICIDE,
     RESIDUE,
     SPRAY,
     SUBSOIL_LAYER,
     TILE,
+    ZONE_COLUMN,
     ZONE_LINK,
 )
 from regional_model.kernels.variables.declaration import LANES
@@ -44,7 +44,7 @@ def kernels():
     signature = (
         *(array(tile, 1), array(layer, 2), array(days, 1), array(numba.float32, 3), array(operation, 1)),
         *(array(numba.float64, 2), array(numba.int64, 3)),
-        *(array(link, 1), array(numba.from_dtype(OUTPUT), 1), array(numba.int64, 3)),
+        *(array(link, 1), array(numba.from_dtype(ZONE_COLUMN), 2), array(numba.int64, 3)),
         *(array(pesticide, 2), array(residue, 3), array(numba.float64, 2), array(spray, 1)),
     )
     compiled = numba.njit([signature], **OPTIONS)(day.advance.py_func)

@@ -29,6 +29,12 @@ def standing_water(mobile: float, drainable: float) -> float:
 
 
 @equation
+def exchanged(flow: float, most: float, sharpening: float) -> float:
+    """mm that two layers trade; negative to spread a front, and positive to sharpen it."""
+    return clamp(flow * sharpening, -most, most)
+
+
+@equation
 def dispersive_flux(flow: float, most: float, sharpening: float, step_above: float, step_below: float) -> float:
     """kg/ha of nitrate to move down, so that the spread is the rock's and not the layering's.
 
@@ -36,9 +42,8 @@ def dispersive_flux(flow: float, most: float, sharpening: float, step_above: flo
     in layers. Where it is positive the excess is taken back, as far as that makes no new peak; the steps are the
     differences in concentration across the layer's top and base. At `most` so many mm are exchanged.
     """
-    volume = clamp(flow * sharpening, -most, most)
     passing = min(flow, most)
-    flux = volume * step_below
+    flux = exchanged(flow, most, sharpening) * step_below
     curved = flux + passing * (step_above - step_below) * (1.0 / 6.0)  # third order (Leonard 1979)
     low, high = min(max(step_above, step_below), 0.0), max(min(step_above, step_below), 0.0)
     return where(sharpening > 0.0, clamp(curved, passing * low, passing * high), flux)
@@ -120,14 +125,24 @@ def shed_perched_water(tile: Tile, layer: Record) -> None:
 
 
 @equation
+def pass_down(layer: Record, below: Record, lane: int, nitrate: float) -> None:
+    moved = clamp(nitrate, -below.nitrate[lane], layer.nitrate[lane])
+    layer.nitrate[lane] -= moved
+    below.nitrate[lane] += moved
+
+
+@equation
 def disperse_nitrate(layer: Record, below: Record, concentration_above: np.ndarray) -> None:
+    if not any_positive(layer.sharpening):
+        for lane in range(LANES):
+            step = below.concentration[lane] - layer.concentration[lane]
+            flux = exchanged(layer.downflow[lane], layer.most_exchanged[lane], layer.sharpening[lane]) * step
+            pass_down(layer, below, lane, flux)
+        return
     for lane in range(LANES):
         here, flow, most = layer.concentration[lane], layer.downflow[lane], layer.most_exchanged[lane]
         step_above, step_below = here - concentration_above[lane], below.concentration[lane] - here
-        flux = dispersive_flux(flow, most, layer.sharpening[lane], step_above, step_below)
-        flux = clamp(flux, -below.nitrate[lane], layer.nitrate[lane])
-        layer.nitrate[lane] -= flux
-        below.nitrate[lane] += flux
+        pass_down(layer, below, lane, dispersive_flux(flow, most, layer.sharpening[lane], step_above, step_below))
 
 
 @process

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy.integrate import quad
 
-from regional_model.kernels.crop import development, growth, senescence, species, transpiration
+from regional_model.kernels.crop import development, growth, roots, senescence, species, transpiration
 from regional_model.kernels.field import harvest
 from tests.kernels.equations.compiled import compiled, over
 
@@ -104,7 +104,7 @@ def test_uptake_is_the_integral_of_an_exponential_root_profile(shape):
     def roots_above(depth):
         return quad(lambda z: np.exp(-shape * z), 0, depth)[0]
 
-    found = over(transpiration.uptake_above, [0, 0.1, 0.5, 1, 3], shape, 1 / (shape * roots_above(1)))
+    found = over(roots.uptake_above, [0, 0.1, 0.5, 1, 3], shape, 1 / (shape * roots_above(1)))
     assert found == approx([0, roots_above(0.1) / roots_above(1), roots_above(0.5) / roots_above(1), 1, 1])
 
 

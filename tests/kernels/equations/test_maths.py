@@ -1,8 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from regional_model.kernels import maths
+from regional_model.kernels import lanes, maths
+from regional_model.kernels.variables.declaration import LANES
 from tests.kernels.equations.compiled import compiled, over
 
 
@@ -68,10 +71,26 @@ def test_a_last_trace_is_taken_whole_but_only_by_a_process_that_runs():
     assert over(maths.taken_from, [8, 1e-40, 1e-40], [0.25, 0.25, 0]).tolist() == [2, 1e-40, 0]
 
 
-def test_nearest_integer_matches_pythons(rng):
-    large = rng.choice([-1, 1], 2000) * 2 ** rng.uniform(-3, 62.9, 2000)
+@pytest.mark.parametrize(("equation", "bits"), [(maths.small_product, 50.9), (maths.large_product, 62.9)])
+def test_a_product_is_rounded_to_its_nearest_integer(equation, bits, rng):
+    large = rng.choice([-1, 1], 2000) * 2 ** rng.uniform(-3, bits, 2000)
     x = np.concatenate([large, np.arange(-4, 4) + 0.5, np.arange(-4, 4) * 2.0**31, [2.0**32 - 0.5]])
-    assert [compiled(maths.nearest_integer)(one) for one in x] == [round(one) for one in x]
+    assert [compiled(equation)(one / 8, 8.0) for one in x] == [round(one) for one in x]
+
+
+def test_both_kinds_of_product_agree_so_that_a_zones_sum_does_not_depend_on_the_tiles(rng):
+    results, weights = rng.uniform(-(2**18), 2**18, 5000), 2 ** rng.uniform(20, 33, 5000)
+    small, large = (over(equation, results, weights) for equation in (maths.small_product, maths.large_product))
+    assert small.tolist() == large.tolist()
+    assert_allclose(small, results * weights, rtol=0, atol=0.75)
+
+
+@pytest.mark.parametrize("question", [lanes.any_above, lanes.any_below, lanes.any_other_than])
+def test_a_question_about_all_lanes_gives_what_numpy_does(question):
+    ask = compiled(lambda values, limit: question(values, limit))
+    for lane, odd in itertools.product(range(LANES), (1.0, 2.0, 3.0, np.nan)):
+        values = np.where(np.arange(LANES) == lane, odd, 2.0)
+        assert ask(values, 2.0) == question(values, 2.0)
 
 
 def test_two_ratios_match_their_divisions(rng):

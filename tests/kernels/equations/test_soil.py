@@ -54,11 +54,12 @@ def test_microbes_stop_in_frost_and_speed_up_with_warmth():
 )
 def test_decay_halves_with_each_further_25_of_c_n_or_200_of_c_p(c_n, c_p, expected):
     carbon = 580  # kg in a tonne of residue
-    assert compiled(organic_matter.nutrient_factor)(1000.0, carbon / c_n, carbon / c_p) == approx(expected, abs=1e-3)
+    scarcity = compiled(organic_matter.scarcity)(1000.0, carbon / c_n, carbon / c_p)
+    assert compiled(organic_matter.nutrient_factor)(scarcity) == approx(expected, abs=1e-3)
 
 
 def test_an_empty_layer_has_a_finite_nutrient_factor():
-    assert over(organic_matter.nutrient_factor, [0, 1000], 0, 0) == approx([1, 0])
+    assert over(organic_matter.nutrient_factor, over(organic_matter.scarcity, [0, 1000], 0, 0)) == approx([1, 0])
 
 
 def test_microbial_p_to_c_runs_from_one_to_two_per_cent():

@@ -14,7 +14,7 @@ def carry(concentration, inflowing, thickness, dispersivity, days):
     water, concentration = 1000 * thickness * WATER_CONTENT, concentration.copy()
     for _ in range(days):
         steps = np.diff(concentration, prepend=inflowing)
-        flux = over(column.dispersive_flux, FLOW, water, 0.5 - dispersivity / thickness, steps[:-1], steps[1:])
+        flux = over(column.dispersive_flux, FLOW, water / 4, 0.5 - dispersivity / thickness, steps[:-1], steps[1:])
         concentration -= (FLOW * steps + np.diff(flux, prepend=0, append=0)) / water
     return concentration
 
@@ -46,6 +46,6 @@ def test_sharpening_makes_no_new_peak_and_no_negative_concentration():
 
 
 def test_nothing_disperses_without_flow_and_a_flood_exchanges_only_part_of_a_layer():
-    still, flood = over(column.dispersive_flux, [0, 1000], 40, -3, 0, -1)
+    still, flood = over(column.dispersive_flux, [0, 1000], 40 * column.MOST_EXCHANGED, -3, 0, -1)
     assert still == 0
     assert 0 < flood <= 40 / 2
