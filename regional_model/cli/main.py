@@ -8,6 +8,7 @@ import threading
 import typer
 
 from regional_model.cli.commands import regions, results, standalone
+from regional_model.clusters.nursery import close_nursery
 from regional_model.errors import BudgetError, InputError, RunError
 
 app = typer.Typer(
@@ -52,6 +53,7 @@ def main() -> None:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     finally:
+        close_nursery()
         logger.removeHandler(handler)
         for number, action in usual.items():
             signal.signal(number, action)

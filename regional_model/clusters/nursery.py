@@ -4,42 +4,45 @@ That saves each worker seconds of imports. It is for commands only: such a proce
 began with, which a notebook may change between two runs.
 """
 
-import atexit
 import os
 import signal
 import sys
+import threading
 from contextlib import suppress
 from multiprocessing import forkserver
 from typing import Any
 
-# As Dask sets them for a worker. Libraries read them when they are imported.
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+# As Dask sets them for a worker. They are read when Python starts, or when a library is imported.
+WORKER_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+WORKER_ENVIRONMENT |= {"PYTHONHASHSEED": "6640"}
 
 _server: Any = forkserver._forkserver
 
 
 def open_nursery(module: str) -> None:
     """It imports `module`. Too late once this process has done its own imports, and forks are safe only on Linux."""
-    if "numpy" in sys.modules or sys.platform != "linux":
+    if "numpy" in sys.modules or sys.platform != "linux" or threading.current_thread() is not threading.main_thread():
         return
     forkserver.set_forkserver_preload([module])
     usual, interrupt = dict(os.environ), signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command ends it itself
-    os.environ.update(ONE_THREAD | usual, PYTHONPATH=os.pathsep.join(sys.path), PYTHONSAFEPATH="1")
+    os.environ.update(WORKER_ENVIRONMENT, PYTHONPATH=os.pathsep.join(sys.path), PYTHONSAFEPATH="1")
     try:
-        forkserver.ensure_running()
+        with suppress(OSError):  # as when TMPDIR is too long for a socket's name; each worker then starts afresh
+            forkserver.ensure_running()
     finally:
         os.environ.clear()
         os.environ.update(usual)
         signal.signal(signal.SIGINT, interrupt)
-    atexit.register(_close)
 
 
 def start_method() -> str:
     return "forkserver" if _server._forkserver_pid else "spawn"
 
 
-def _close() -> None:
+def close_nursery() -> None:
     """At once, even if it is still importing."""
-    with suppress(OSError):
-        os.kill(_server._forkserver_pid, signal.SIGKILL)
-        os.waitpid(_server._forkserver_pid, 0)
+    if process := _server._forkserver_pid:
+        _server._forkserver_pid = None
+        with suppress(OSError):
+            os.kill(process, signal.SIGKILL)
+            os.waitpid(process, 0)

@@ -7,12 +7,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from importlib.util import find_spec
-from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from regional_model.kernels import day
+from regional_model.kernels.compile import is_cached
 
 Advance = Callable[[float], None]
 Phase = Callable[[str, float], AbstractContextManager[Advance]]  # from what is being done, and how much of it
@@ -21,13 +21,9 @@ SIMULATING, GATHERING = "Simulating", "Gathering"
 SECONDS_BETWEEN_LINES = 10.0  # or a fiftieth of the time so far, which keeps a long log short
 
 
-def are_kernels_cached() -> bool:
-    return any(Path(day.advance.stats.cache_path).glob("day.advance-*.nbc"))
-
-
 def announce_compilation() -> bool:
     """Whether the land's kernels have yet to be compiled on this machine."""
-    if is_cold := not are_kernels_cached():
+    if is_cold := not is_cached(day.advance):
         logging.getLogger(__name__).warning("Compiling the kernels. This takes up to a minute, once per machine.")
     return is_cold
 

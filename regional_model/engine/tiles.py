@@ -186,6 +186,8 @@ class Tiles:
     def _advance(self, days: np.ndarray, zone_sums: ZoneSums | None) -> None:
         drivers, zones = self.drivers, zone_sums or ZoneSums(NO_LINKS, NO_RESULTS, NO_SUMS)
         own = self.pesticides
+        of_pesticides = zones.wanted["result"][zones.wanted["result"] >= len(RESULTS)]
+        assert zone_sums is None or len(of_pesticides) == len(self.declared) - len(RESULTS)
         edges = np.zeros((len(days), self._strip_cells, len(RUN_ON) + 2 * len(own.names)), np.int64)
         arrays = (drivers.weather, drivers.operations, drivers.plants, edges, zones.links, zones.columns, zones.sums)
         advance(self.records, self.columns, days, *arrays, own.records, own.residues, own.yields, own.sprays)

@@ -21,7 +21,7 @@ PROCESSES: list[Callable[..., Any]] = []
 
 
 def equation(function: F) -> F:
-    """A pure function of scalars, inlined into the loops that call it. It can be called from Python too."""
+    """Inlined where it is called: a formula, or a step of a process. It can be called from Python too."""
     return register_jitable(forceinline=True, **INNER_OPTIONS)(function)
 
 
@@ -71,3 +71,9 @@ def entry(function: Callable[..., None]) -> Any:
         return numba.njit(cache=True, pipeline_class=EntryPipeline, **OPTIONS)(function)
     finally:
         config.CACHE_DIR = usual
+
+
+def is_cached(compiled: Any) -> bool:
+    """Whether an entry is in the cache for this processor. Unlike machines may share a home."""
+    processor = compiled.targetctx.codegen().magic_tuple()
+    return any(own == processor for _, own, _ in compiled._cache._cache_file._load_index())

@@ -112,14 +112,14 @@ def simulate_day(
         shed_roots(tile)
     shed_shoot(tile)
 
-    is_alive = has_organic_matter(tile)
-    if is_alive:
+    has_organics = has_organic_matter(tile)
+    if has_organics:
         mineralise_humus(tile)
         pace_decay(tile)
         feed_microbes(tile)
         decay_residues(tile)
     nitrify(tile)
-    if is_alive:
+    if has_organics:
         denitrify(tile)
     sorb_phosphorus(tile)
     wash_off_phosphorus(tile)

@@ -16,6 +16,9 @@ def _comparison(operator: str) -> Any:
 
     @intrinsic
     def compare(typing_context: Any, values: Any, limit: Any) -> Any:
+        if (values.dtype, values.ndim, values.layout) != (numba.float64, 1, "C"):
+            return None
+
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             vector, bits = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(LANES)
             first = context.make_array(values)(context, builder, arguments[0]).data

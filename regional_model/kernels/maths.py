@@ -148,10 +148,10 @@ def acos(x: float) -> float:
 
 
 @equation
-def ratios(first: float, over_first: float, second: float, over_second: float) -> tuple[float, float]:
+def ratios(first: float, first_divisor: float, second: float, second_divisor: float) -> tuple[float, float]:
     """Two quotients for the time of one division."""
-    scale = 1.0 / (over_first * over_second)
-    return first * over_second * scale, second * over_first * scale
+    scale = 1.0 / (first_divisor * second_divisor)
+    return first * second_divisor * scale, second * first_divisor * scale
 
 
 @equation
@@ -170,7 +170,7 @@ def s_curve_through(x1: float, y1: float, x2: float, y2: float) -> tuple[float, 
 
 @equation
 def decayed_share(rate: float) -> float:
-    """Share of a pool that a first-order rate (1/d) removes in a day."""
+    """Share of a pool that a first-order rate of zero or more (1/d) removes in a day."""
     return 1.0 - remaining_share(rate)
 
 

@@ -1,5 +1,6 @@
 """The commands, as a user meets them."""
 
+import os
 import subprocess
 import sys
 
@@ -104,25 +105,30 @@ def test_help_loads_no_heavy_library():
 
 
 WATCHED = """
-import atexit, psutil
+import psutil
+from regional_model.cli import main
 from regional_model.clusters import nursery
-from regional_model.cli.main import main
-atexit.register(lambda: print("left:", [p for p in psutil.Process().children() if "forkserver" in str(p.cmdline())]))
+main.close_nursery = lambda: (print("started by", nursery.start_method()), nursery.close_nursery())
 try:
-    main()
+    main.main()
 finally:
-    print("started by", nursery.start_method())
+    print("left:", [one for one in psutil.Process().children() if "forkserver" in str(one.cmdline())])
 """
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
-@pytest.mark.parametrize(("options", "code"), [(["--end", "1991-01-05"], 0), (["--end", "soon"], 2)])
-def test_a_command_forks_its_workers_and_leaves_no_process(small_grid, tmp_path, options, code):
+@pytest.mark.parametrize(
+    ("end", "scratch", "code", "method"),
+    [("1991-01-05", "", 0, "forkserver"), ("soon", "", 2, "forkserver"), ("soon", "long" * 30, 2, "spawn")],
+    ids=["finished", "refused", "no room for a socket"],
+)
+def test_a_command_forks_its_workers_and_leaves_no_process(small_grid, tmp_path, end, scratch, code, method):
     (tmp_path / "program.py").write_text(WATCHED)
-    (folder := tmp_path / "work").mkdir()
+    (folder := tmp_path / "work" / scratch).mkdir(parents=True)
     (folder / "numpy.py").write_text("raise SystemExit('the working folder is not searched')")
-    words = [sys.executable, tmp_path / "program.py", "run", small_grid, "-o", "run.zarr", *options]
-    done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
+    words = [sys.executable, tmp_path / "program.py", "run", small_grid, "-o", "run.zarr", "--end", end]
+    own = os.environ | ({"TMPDIR": str(folder)} if scratch else {})
+    done = subprocess.run(words, cwd=folder, env=own, capture_output=True, text=True)
     assert done.returncode == code, done.stderr
-    assert done.stdout.endswith("started by forkserver\nleft: []\n")
+    assert done.stdout.endswith(f"started by {method}\nleft: []\n")
     assert "not searched" not in done.stderr

@@ -1,5 +1,6 @@
 """Stepping a region from outside."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -50,8 +51,8 @@ def test_it_passes_the_bmi_tester(small_grid, tmp_path):
     (tmp_path / "short.toml").write_text("run = { start = 1992-12-01, end = 1992-12-31, spin_up_years = 0 }")
     (tmp_path / "coupling.toml").write_text(f'region = "{small_grid}"\nscenarios = ["short.toml"]')
     words = "regional_model.bmi:RegionBmi", "--root-dir", tmp_path, "--config-file", "coupling.toml"
-    done = subprocess.run(
-        [Path(sys.executable).with_name("bmi-test"), *words], cwd=tmp_path, capture_output=True, text=True
-    )
+    own = os.environ | {"PYTEST_DEBUG_TEMPROOT": str(tmp_path)}  # or its pytest would tidy up after earlier ones
+    program = Path(sys.executable).with_name("bmi-test")
+    done = subprocess.run([program, *words], cwd=tmp_path, env=own, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     assert " passed" in done.stdout

@@ -72,7 +72,7 @@ def gather_heat(tile: Tile, day_of_year: int) -> None:
 @process
 def shape_plant(tile: Tile) -> None:
     """Leaf area follows heat units in annuals and trees (eq. 3-42 to 3-45), and biomass in a sward."""
-    leaf_stages, gains, annual = tile.sum_a, tile.sum_b, tile.sum_c
+    leaf_stages, gains, annual_leaf_area = tile.sum_a, tile.sum_b, tile.sum_c
     for lane in range(LANES):
         leaf_stages[lane] = s_curve(min(tile.stage[lane], 1.0), tile.leaf_offset[lane], tile.leaf_steepness[lane])
         gains[lane] = clamp(leaf_stages[lane] - tile.leaf_stage[lane], 0.0, FASTEST_LEAFING * tile.stage_gain[lane])
@@ -84,7 +84,7 @@ def shape_plant(tile: Tile) -> None:
             grown = leaf_area + leaf_growth(leaf_area, tile.max_leaf_area[lane], gains[lane], tile.leaf_factor[lane])
             peak = where(declining | (tile.perennial[lane] > 0.0), tile.peak_leaf_area[lane], grown)
             left = leaves_left(stage, tile.decline_stage[lane], tile.decline_shape[lane])
-            tile.peak_leaf_area[lane], annual[lane] = peak, where(declining, peak * left, grown)
+            tile.peak_leaf_area[lane], annual_leaf_area[lane] = peak, where(declining, peak * left, grown)
     for lane in range(LANES):
         stage, leaf_area, most = min(tile.stage[lane], 1.0), tile.leaf_area[lane], tile.max_leaf_area[lane]
         leaf_stage = leaf_stages[lane]
@@ -94,7 +94,7 @@ def shape_plant(tile: Tile) -> None:
         tree = where(tile.dormant[lane] * tile.deciduous[lane] > 0.0, leaf_area * (1.0 - LEAF_FALL), leafy)
 
         perennial, woody, present = tile.perennial[lane] > 0.0, tile.woody[lane] > 0.0, tile.plant[lane] > 0.0
-        tile.leaf_area[lane] = where(present, where(woody, tree, where(perennial, sward, annual[lane])), 0.0)
+        tile.leaf_area[lane] = where(present, where(woody, tree, where(perennial, sward, annual_leaf_area[lane])), 0.0)
         tallness = where(woody, maturity, math.sqrt(where(perennial, sward / most, leaf_stage)))  # eq. 3-46
         tile.height[lane] = where(present, tile.max_height[lane] * tallness, 0.0)
         reach = where(woody, maturity, min(2.5 * stage, 1.0))  # eq. 3-49

@@ -1,4 +1,4 @@
-"""Where the roots are, and what each layer can give them. It changes only while they grow deeper."""
+"""Where the roots are, and what each layer can give them (Sohier 2011, §3.2.2.3 and §3.3.2)."""
 
 from regional_model.kernels.compile import equation, process
 from regional_model.kernels.lanes import any_in_layer, any_other_than
@@ -23,7 +23,7 @@ def root_density(relative_depth: float, shape: float) -> float:
 
 @process
 def map_roots(tile: Tile) -> None:
-    """Deep layers dry less than shallow ones: the limiting profile of Masereel and Dautrebande (§3.3.2)."""
+    """Each layer's share of the uptake, and the water and nitrogen within reach, once plant or depth have changed."""
     deepening, per_root_depth, above_top = tile.sum_a, tile.sum_b, tile.sum_c
     for lane in range(LANES):
         deepening[lane] = tile.root_depth[lane] - tile.mapped_depth[lane]
@@ -48,6 +48,7 @@ def map_roots(tile: Tile) -> None:
             tile.uptake_to_base[layer, lane], above_top[lane] = above_base, above_base
             tile.idle_weight[layer, lane] = idle
             tile.idle_activity[lane] += tile.idle_weight[layer, lane]
+            # Deep layers dry less than shallow ones: the limiting profile of Masereel and Dautrebande.
             out_of_reach = tile.drying_limit[lane] * min(tile.middle[layer, lane] * per_root_depth[lane], 1.0)
             tile.driest[layer, lane] = wilting + out_of_reach * (tile.capacity[layer, lane] - wilting)
             tile.root_access[layer, lane] = rooted * tile.root_factor[layer, lane]

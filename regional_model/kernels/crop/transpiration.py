@@ -23,26 +23,28 @@ def dryness_factor(drought: float) -> float:
 
 @equation
 def cold_root_factor(warmth: float) -> float:
-    """Root activity, at a temperature over the mean of the plant's base and optimum (EPIC's form)."""
+    """Root activity; `warmth` is the temperature divided by the mean of the plant's base and optimum (EPIC's form)."""
     return math.sqrt(clamp(warmth, 0.0, 1.0))
 
 
 @process
 def transpire(tile: Tile) -> None:
     """What is lacking at the base of the roots is asked of the moist layers, which may give twice their share."""
-    above_top, compensation, made_up, spare = tile.sum_a, tile.sum_b, tile.sum_c, tile.sum_d
+    above_top, compensation, spare_used, spare = tile.sum_a, tile.sum_b, tile.sum_c, tile.sum_d
     for lane in range(LANES):
         above_top[lane], compensation[lane], spare[lane] = 0.0, 1.0, 0.0
     for layer in range(tile.rooted_layers):
         for lane in range(LANES):
             cold = cold_root_factor(tile.temperature[layer, lane] * tile.per_root_warmth[lane])
-            vigour = min(cold, min(tile.strength_factor[layer, lane], tile.aluminium_factor[layer, lane]))  # eq. 3-64
-            compensation[lane] *= vigour  # eq. 3-66
+            hospitable = min(tile.strength_factor[layer, lane], tile.aluminium_factor[layer, lane])
+            growth_factor = min(cold, hospitable)  # eq. 3-64
+            compensation[lane] *= growth_factor  # eq. 3-66
             present = (tile.water[layer, lane] - tile.wilting[layer, lane]) * tile.per_available[layer, lane]
-            tile.uptake_ease[lane], tile.drought[lane] = vigour, 1.0 - present * tile.per_uptake_threshold[lane]
+            tile.uptake_ease[lane] = growth_factor  # eq. 3-67
+            tile.drought[lane] = 1.0 - present * tile.per_uptake_threshold[lane]
         if any_positive(tile.drought):
             for lane in range(LANES):
-                tile.uptake_ease[lane] *= dryness_factor(tile.drought[lane])  # eq. 3-67
+                tile.uptake_ease[lane] *= dryness_factor(tile.drought[lane])  # eq. 3-54
         for lane in range(LANES):
             water, above_base, ease = tile.water[layer, lane], tile.uptake_to_base[layer, lane], tile.uptake_ease[lane]
             demand, given = tile.transpiration_demand[lane], tile.transpiration[lane]
@@ -59,10 +61,10 @@ def transpire(tile: Tile) -> None:
         extra = clamp(tile.transpiration_demand[lane] - tile.transpiration[lane], 0.0, spare[lane])
         tile.transpiration[lane] += extra
         tile.root_activity[lane] = tile.transpiration[lane] + tile.idle_activity[lane]
-        made_up[lane] = extra / (spare[lane] + TINY)
+        spare_used[lane] = extra / (spare[lane] + TINY)
     for layer in range(tile.rooted_layers):
         for lane in range(LANES):
-            extra = tile.spare[layer, lane] * made_up[lane]
+            extra = tile.spare[layer, lane] * spare_used[lane]
             tile.water[layer, lane] -= extra
             tile.root_weight[layer, lane] += extra
     for lane in range(LANES):

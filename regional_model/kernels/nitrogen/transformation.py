@@ -47,14 +47,17 @@ def ammonium_fates(ammonium: float, nitrification_rate: float, volatilisation_ra
 def denitrified_share(
     water: float, threshold: float, saturation: float, rate: float, warmth: float, carbon: float
 ) -> float:
-    """Eq. 3-105, with a rate that rises as the square of the wetness above the threshold instead of switching on."""
+    """Eq. 3-105, with a rate that rises as the square of the wetness above the threshold instead of switching on.
+
+    Water, threshold and saturation are in mm.
+    """
     wetness = clamp((water - threshold) / (saturation - threshold), 0.0, 1.0)
     return decayed_share(rate * warmth * carbon * wetness * wetness)
 
 
 @equation
 def anoxic_threshold(threshold: float, filled_at_capacity: float) -> float:
-    """A heavy soil at field capacity is not waterlogged: it counts as at most 20 % of the way there."""
+    """Share of the pores. A heavy soil at field capacity is not waterlogged: it is at most 20 % of the way there."""
     return max(threshold, 1.0 - (1.0 - filled_at_capacity) * (1.0 / 0.8))
 
 

@@ -50,7 +50,7 @@ def take_up_nitrogen(tile: Tile) -> None:
     """Layers offer nitrate and ammonium alike, by mass flow (eq. 3-92 to 3-94) and by diffusion to their roots."""
     if not any_positive(tile.n_demand):
         return
-    supply, residual = tile.sum_a, tile.sum_b
+    supply, residual, share_taken = tile.sum_a, tile.sum_b, tile.sum_c
     for lane in range(LANES):
         supply[lane] = 0.0
         residual[lane] = 0.01 * tile.residual_nitrogen[lane] * (1.0 - tile.perennial[lane])  # kg/ha per mm
@@ -65,10 +65,10 @@ def take_up_nitrogen(tile: Tile) -> None:
             tile.offered[layer, lane] = min(by_flow + by_diffusion, 1.0) * min(free_share, 1.0)
             supply[lane] += tile.offered[layer, lane] * mineral
     for lane in range(LANES):
-        supply[lane] = min(tile.n_demand[lane] / ((1.0 - tile.rhizodeposition[lane]) * supply[lane] + TINY), 1.0)
+        share_taken[lane] = min(tile.n_demand[lane] / ((1.0 - tile.rhizodeposition[lane]) * supply[lane] + TINY), 1.0)
     for layer in range(tile.rooted_layers):
         for lane in range(LANES):
-            share = tile.offered[layer, lane] * supply[lane]
+            share = tile.offered[layer, lane] * share_taken[lane]
             nitrate, ammonium = (
                 taken_from(tile.nitrate[layer, lane], share),
                 taken_from(tile.ammonium[layer, lane], share),

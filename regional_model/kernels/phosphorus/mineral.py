@@ -78,16 +78,16 @@ def wash_off_phosphorus(tile: Tile) -> None:
 @process
 def leach_phosphorus(tile: Tile) -> None:
     """Fast interflow and drains take labile P from the first metre, most from its top. The subsoil binds the rest."""
-    per_concentration = tile.sum_a
+    loss_rate = tile.sum_a  # kg/ha per g/t (eq. 3-141)
     for lane in range(LANES):
-        flow, strength = tile.fast_interflow[lane] + tile.drain_flow[lane], tile.subsurface_phosphorus[lane]
-        per_concentration[lane] = dissolved_in_runoff(strength, flow, tile.phosphorus_partition[lane])
-    if not any_positive(per_concentration):
+        flow, share = tile.fast_interflow[lane] + tile.drain_flow[lane], tile.subsurface_phosphorus[lane]
+        loss_rate[lane] = dissolved_in_runoff(share, flow, tile.phosphorus_partition[lane])
+    if not any_positive(loss_rate):
         return
     for layer in range(LAYERS):
         for lane in range(LANES):
             labile = tile.available_p[layer, lane]
             concentration = labile * tile.per_soil_mass[layer, lane]
-            lost = min(concentration * per_concentration[lane] * tile.runoff_weight[layer, lane], labile)
+            lost = min(concentration * loss_rate[lane] * tile.runoff_weight[layer, lane], labile)
             tile.available_p[layer, lane] = labile - lost
             tile.p_dissolved[lane] += lost

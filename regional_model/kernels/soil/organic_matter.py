@@ -103,7 +103,7 @@ def mineralise_humus(tile: Tile) -> None:
 
 @process
 def pace_decay(tile: Tile) -> None:
-    """Eq. 3-110, 3-111: what a layer's water, warmth and nutrients make of the residues' decay rates."""
+    """Eq. 3-111 to 3-114: what a layer's water, warmth and nutrients make of the residues' decay rates."""
     for layer in range(LAYERS):
         for lane in range(LANES):
             residue = tile.carbohydrate[layer, lane] + tile.cellulose[layer, lane] + tile.lignin[layer, lane]
@@ -120,7 +120,7 @@ def pace_decay(tile: Tile) -> None:
 
 @process
 def feed_microbes(tile: Tile) -> None:
-    """Eq. 3-119 to 3-121, 3-149 to 3-151: the shares of a layer's residues that decay, and of its minerals bound."""
+    """Eq. 3-119, 3-120, 3-149 to 3-151: the shares of a layer's residues that decay, and of its minerals bound."""
     for layer in range(LAYERS):
         for lane in range(LANES):
             fast, medium, slow = tile.carbohydrate[layer, lane], tile.cellulose[layer, lane], tile.lignin[layer, lane]
@@ -146,7 +146,7 @@ def feed_microbes(tile: Tile) -> None:
 
 @process
 def decay_residues(tile: Tile) -> None:
-    """Eq. 3-110 and 3-147. Microbes draw on nitrate and ammonium alike."""
+    """Eq. 3-110, 3-121 and 3-147. Microbes draw on nitrate and ammonium alike."""
     for layer in range(LAYERS):
         for lane in range(LANES):
             pace = tile.decay_pace[layer, lane]

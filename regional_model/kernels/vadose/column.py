@@ -29,21 +29,23 @@ def standing_water(mobile: float, drainable: float) -> float:
 
 
 @equation
-def exchanged(flow: float, most: float, sharpening: float) -> float:
+def exchanged_water(flow: float, most_exchanged: float, sharpening: float) -> float:
     """mm that two layers trade; negative to spread a front, and positive to sharpen it."""
-    return clamp(flow * sharpening, -most, most)
+    return clamp(flow * sharpening, -most_exchanged, most_exchanged)
 
 
 @equation
-def dispersive_flux(flow: float, most: float, sharpening: float, step_above: float, step_below: float) -> float:
+def dispersive_flux(
+    flow: float, most_exchanged: float, sharpening: float, step_above: float, step_below: float
+) -> float:
     """kg/ha of nitrate to move down, so that the spread is the rock's and not the layering's.
 
     Mixing each layer disperses like half its thickness. `sharpening` is the excess of that over the dispersivity,
     in layers. Where it is positive the excess is taken back, as far as that makes no new peak; the steps are the
-    differences in concentration across the layer's top and base. At `most` so many mm are exchanged.
+    differences in concentration across the layer's top and base.
     """
-    passing = min(flow, most)
-    flux = exchanged(flow, most, sharpening) * step_below
+    passing = min(flow, most_exchanged)
+    flux = exchanged_water(flow, most_exchanged, sharpening) * step_below
     curved = flux + passing * (step_above - step_below) * (1.0 / 6.0)  # third order (Leonard 1979)
     low, high = min(max(step_above, step_below), 0.0), max(min(step_above, step_below), 0.0)
     return where(sharpening > 0.0, clamp(curved, passing * low, passing * high), flux)
@@ -96,8 +98,8 @@ def is_at_rest(tile: Tile, column: Column) -> bool:
 
 
 @equation
-def drain_layer(layer: Record, arriving: np.ndarray, sinking_n: np.ndarray) -> None:
-    """`sinking_n` comes with the `arriving` water, and leaves with the layer's. `sideflow` gets all that is perched."""
+def drain_layer(layer: Record, arriving: np.ndarray, sinking_n: np.ndarray, perched: np.ndarray) -> None:
+    """`sinking_n` comes with the `arriving` water, and leaves with the layer's. `perched` gets the mm held up."""
     for lane in range(LANES):
         mobile, nitrate = layer.mobile_water[lane] + arriving[lane], layer.nitrate[lane] + sinking_n[lane]
         free = max(taken_from(mobile, layer.drainage_share[lane]), mobile - layer.drainable[lane])
@@ -108,13 +110,14 @@ def drain_layer(layer: Record, arriving: np.ndarray, sinking_n: np.ndarray) -> N
         layer.concentration[lane], sinking_n[lane] = concentration, concentration * down
         layer.nitrate[lane] = nitrate - sinking_n[lane]
         held_up = (free - down) * layer.perched_per_held[lane]
-        layer.sideflow[lane] = max(held_up, standing_water(mobile - down, layer.drainable[lane]))
+        perched[lane] = max(held_up, standing_water(mobile - down, layer.drainable[lane]))
+        layer.sideflow[lane] = 0.0
 
 
 @equation
-def shed_perched_water(tile: Tile, layer: Record) -> None:
+def shed_perched_water(tile: Tile, layer: Record, held_up: np.ndarray) -> None:
     for lane in range(LANES):
-        perched = min(layer.sideflow[lane], layer.mobile_water[lane])
+        perched = min(held_up[lane], layer.mobile_water[lane])
         sideways = perched * layer.sideways_share[lane]
         layer.sideflow[lane] = sideways
         layer.mobile_water[lane] -= sideways
@@ -136,7 +139,7 @@ def disperse_nitrate(layer: Record, below: Record, concentration_above: np.ndarr
     if not any_positive(layer.sharpening):
         for lane in range(LANES):
             step = below.concentration[lane] - layer.concentration[lane]
-            flux = exchanged(layer.downflow[lane], layer.most_exchanged[lane], layer.sharpening[lane]) * step
+            flux = exchanged_water(layer.downflow[lane], layer.most_exchanged[lane], layer.sharpening[lane]) * step
             pass_down(layer, below, lane, flux)
         return
     for lane in range(LANES):
@@ -150,15 +153,15 @@ def drain_subsoil(tile: Tile, column: Column) -> None:
     """In one pass from the top down, since a column does not fit the processor's first cache."""
     if is_at_rest(tile, column):
         return
-    arriving, sinking_n, concentration_above = tile.percolation, tile.sum_a, tile.sum_b
+    arriving, sinking_n, concentration_above, perched = tile.percolation, tile.sum_a, tile.sum_b, tile.sum_c
     for lane in range(LANES):
         sinking_n[lane] = tile.n_leached[lane]
         concentration_above[lane] = tile.n_leached[lane] / (tile.percolation[lane] + TINY)
     for index in range(len(column)):
         layer = column[index]
-        drain_layer(layer, arriving, sinking_n)
-        if any_positive(layer.sideflow):
-            shed_perched_water(tile, layer)
+        drain_layer(layer, arriving, sinking_n, perched)
+        if any_positive(perched):
+            shed_perched_water(tile, layer, perched)
         if index > 0:
             disperse_nitrate(column[index - 1], layer, concentration_above)
             concentration_above = column[index - 1].concentration
