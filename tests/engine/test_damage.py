@@ -3,6 +3,7 @@
 import errno
 import os
 import random
+import re
 import shlex
 import shutil
 from dataclasses import replace
@@ -166,7 +167,9 @@ def test_a_bad_cell_is_named_with_a_command_that_repeats_it(
     assert reason.startswith("cell 4, ")
     assert ("is nan" if fault == "nan" else "no slope") in reason
     code, _, printed = command(*shlex.split(again))
-    assert (code, f"Error: {reason}" in printed) == (1, True), printed
+    # How far a NaN spreads, and so which result is named, depends on what the tile's other units let it skip.
+    expected = re.sub(r"\w+\\ is\\ nan$", r"\\w+ is nan", re.escape(f"Error: {reason}"))
+    assert code == 1 and re.search(expected, printed), printed
     assert xr.open_zarr(tmp_path / "cell_4.zarr/zones/region", consolidated=False)["area"].values.tolist() == [1e6]
     with pytest.raises(InputError, match="unfinished"):
         regional_model.open_run(tmp_path / "cell_4.zarr")
