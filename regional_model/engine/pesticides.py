@@ -1,6 +1,7 @@
 """The substances in some tiles: their records, their sprays and their state."""
 
 import datetime
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ from regional_model.config.pesticides import Substance
 from regional_model.farming.calendars import EPOCH, NEVER
 from regional_model.farming.spraying import Spray
 from regional_model.farming.substances import mass_yields
+from regional_model.kernels.maths import TINY
 from regional_model.kernels.records import PESTICIDE, RESIDUE, SPRAY, aligned_zeros
 from regional_model.kernels.variables.declaration import Variable
 from regional_model.kernels.variables.pesticides import PESTICIDE_STATE, PROPERTIES, RESIDUE_MASS
@@ -50,6 +52,7 @@ class Pesticides:
                 is_rate = name.endswith("_decay")
                 value = substance.decay(name.removesuffix("_decay")) if is_rate else getattr(substance, name)
                 self.records[name][:, index] = value
+            self.records["log_koc"][:, index] = math.log(substance.koc + TINY)
         if substances:
             assert calendar_of_unit is not None
             self._plan(calendars, calendar_of_unit)

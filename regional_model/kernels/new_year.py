@@ -14,6 +14,7 @@ WORM_DEPTH = 300.0  # mm
 
 @routine
 def begin_year(tile: Tile) -> None:
+    tile.altered_layers = LAYERS
     for lane in each_lane():
         if tile.impervious[lane] > 0.0:
             continue

@@ -80,10 +80,11 @@ def _record(variables: Iterable[Variable], header: Iterable[str], views: Mapping
     return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": size}, align=True)
 
 
-# rooted_layers: those that roots reach in any lane.
+# rooted_layers: those that roots reach in any lane. altered_layers: those, from the top, whose pores or carbon may have
+# changed since a substance last looked.
 TILE = _record(
     SITE + PARAMETERS + TRAITS + STATE + CONSTANTS + DERIVED + WEATHER + DAILY + EXPOSURE + RESULTS,
-    ("status", "pet_method", "erosion_equation", "rooted_layers"),
+    ("status", "pet_method", "erosion_equation", "rooted_layers", "altered_layers"),
     {"traits": TRAITS, "weather": WEATHER, "run_on": RUN_ON, "today": RESULTS, "mixed_pools": MIXED_POOLS},
 )
 SUBSOIL_LAYER = np.dtype(_fields(SUBSOIL + SUBSOIL_STATE + SUBSOIL_WORKING), align=True)

@@ -12,6 +12,7 @@ from regional_model.kernels.field.tillage import share_above
 from regional_model.kernels.lanes import each_lane
 from regional_model.kernels.maths import decayed_share
 from regional_model.kernels.nitrogen.transformation import buried_escape
+from regional_model.kernels.pesticide.exposure import prepare_exposure
 from regional_model.kernels.phosphorus.mineral import STABLE_PER_ACTIVE, sorption_coefficient, stabilisation_rate
 from regional_model.kernels.records import Column, Status, Tile
 from regional_model.kernels.soil.organic_matter import active_humus_share, add_residue
@@ -118,6 +119,7 @@ def make_ready(tile: Tile, column: Column, plants: np.ndarray) -> None:
         prepare_climate(tile, lane)
         prepare_runoff(tile, lane)
         prepare_temperature(tile, lane)
+        prepare_exposure(tile, lane)
         prepare_erosion(tile, lane)
         prepare_particles(tile, lane)
         prepare_column(tile, column, lane)

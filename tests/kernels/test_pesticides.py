@@ -55,7 +55,7 @@ def test_a_parent_and_its_metabolite_follow_batemans_solution():
 
 
 def test_decay_follows_the_factors_of_focus():
-    pace = over(exposure.decay_pace, [20, 10, 20, 20, -1], [1, 1, 0.5, 1.3, 1], np.log(2.58), 0.7)
+    pace = over(exposure.decay_pace, [20, 10, 20, 20, -1], np.log([1, 1, 0.5, 1.3, 1]), np.log(2.58), 0.7)
     assert pace == approx([1, 1 / 2.58, 0.5**0.7, 1, 0])
     assert over(exposure.depth_factor, [1, 0, 0, 0], [1, 1, 0, 0], [1, 1, 1, 0]) == approx([1, 0.5, 0.3, 0])
 

@@ -7,7 +7,7 @@ from regional_model.kernels.compile import routine
 from regional_model.kernels.lanes import any_positive
 from regional_model.kernels.pesticide.accounts import close_accounts, count_pesticide
 from regional_model.kernels.pesticide.drains import bypass_soil, degrade_in_bypass
-from regional_model.kernels.pesticide.exposure import find_exposure
+from regional_model.kernels.pesticide.exposure import find_exposure, find_near_surface, pace_degradation, renew_sorbent
 from regional_model.kernels.pesticide.foliage import find_vapour, shed_deposit, weather_deposit
 from regional_model.kernels.pesticide.soil import (
     erode_pesticide,
@@ -47,6 +47,9 @@ def follow_pesticides(
             continue
         if not is_exposed:
             find_exposure(tile)
+            renew_sorbent(tile)
+            pace_degradation(tile)
+            find_near_surface(tile)
             is_exposed = True
         open_accounts(pesticide)
         mix_in(tile, pesticide, day, operations)

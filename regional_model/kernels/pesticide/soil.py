@@ -3,12 +3,12 @@
 import math
 
 from regional_model.kernels.compile import equation, process
-from regional_model.kernels.lanes import any_positive
+from regional_model.kernels.lanes import any_in_layer, any_positive
 from regional_model.kernels.maths import TINY, decayed_share, taken_from, where
 from regional_model.kernels.nitrogen.transport import flushed_share
 from regional_model.kernels.pesticide.drains import fast_flow
 from regional_model.kernels.pesticide.foliage import surface_resistance
-from regional_model.kernels.pesticide.sorption import freundlich_sorption
+from regional_model.kernels.pesticide.sorption import sorbed_per_dissolved
 from regional_model.kernels.records import Pesticide, Tile
 from regional_model.kernels.variables.declaration import LANES, LAYERS
 
@@ -19,6 +19,19 @@ MM_PER_DAY = 8.64e7  # in 1 m/s
 def soil_air_conductance(air: float, porosity: float, depth: float, diffusivity: float) -> float:
     """m/s through `depth` mm of soil with so many m3/m3 of air (Moldrup et al. 2000)."""
     return 1e3 * diffusivity * air * air * math.sqrt(air) / (porosity * depth)
+
+
+@equation
+def sorb_pesticide(tile: Tile, pesticide: Pesticide, layer: int) -> None:
+    if pesticide.freundlich[0] == 1.0:
+        for lane in range(LANES):
+            pesticide.sorption[layer, lane] = pesticide.koc[lane] * tile.sorbent[layer, lane]
+        return
+    for lane in range(LANES):
+        log_linear = pesticide.log_koc[lane] + tile.log_sorbent_per_pores[layer, lane]
+        total = pesticide.soil[layer, lane] * tile.per_mobile_pores[layer, lane]
+        ratio = sorbed_per_dissolved(log_linear, total, pesticide.freundlich[lane])
+        pesticide.sorption[layer, lane] = ratio * tile.mobile_pores[layer, lane]
 
 
 @process
@@ -33,13 +46,10 @@ def leach_pesticide(tile: Tile, pesticide: Pesticide) -> None:
     for layer in range(LAYERS):
         for lane in range(LANES):
             pesticide.soil[layer, lane] += arriving[lane]
-            pesticide.sorption[layer, lane] = pesticide.koc[lane] * tile.sorbent[layer, lane]
-        if pesticide.freundlich[0] != 1.0:
-            for lane in range(LANES):
-                pores = tile.saturation[layer, lane] * tile.mobile_pore_share[lane]
-                pesticide.sorption[layer, lane] = freundlich_sorption(
-                    pesticide.soil[layer, lane], pores, pesticide.sorption[layer, lane], pesticide.freundlich[lane]
-                )
+            arriving[lane] = 0.0
+        sorb_pesticide(tile, pesticide, layer)
+        if not (any_positive(runoff) or any_in_layer(tile.downflow, layer) or any_in_layer(tile.sideflow, layer)):
+            continue
         for lane in range(LANES):
             down, sideways, drain = (
                 tile.downflow[layer, lane],
@@ -48,9 +58,9 @@ def leach_pesticide(tile: Tile, pesticide: Pesticide) -> None:
             )
             to_drain, to_slope = sideways * drain * slow_share[lane], sideways * (1.0 - drain)
             outflow = runoff[lane] + down + to_drain + to_slope
-            holding = tile.saturation[layer, lane] * tile.mobile_pore_share[lane] + pesticide.sorption[layer, lane]
+            holding = tile.mobile_pores[layer, lane] + pesticide.sorption[layer, lane]
             flushed = pesticide.soil[layer, lane] * flushed_share(outflow, holding)
-            concentration = flushed / (outflow + TINY)
+            concentration = flushed * (1.0 / (outflow + TINY))
             pesticide.soil[layer, lane] -= flushed
             washed[lane] += concentration * runoff[lane]
             pesticide.pesticide_in_drain_flow[lane] += concentration * to_drain

@@ -1,9 +1,9 @@
 """A substance in the vadose zone, where it moves and spreads as nitrate does, with linear sorption and slow decay."""
 
 from regional_model.kernels.compile import process
-from regional_model.kernels.maths import TINY, clamp, decayed_share, taken_from
+from regional_model.kernels.maths import TINY, decayed_share, taken_from
 from regional_model.kernels.records import Column, Pesticide, Tile
-from regional_model.kernels.vadose.column import dispersive_flux
+from regional_model.kernels.vadose.column import disperse
 from regional_model.kernels.variables.declaration import LANES
 
 ROCK_DENSITY = 1.8  # t/m3
@@ -36,12 +36,6 @@ def disperse_pesticide(tile: Tile, column: Column, pesticide: Pesticide, below: 
     for lane in range(LANES):
         above[lane] = pesticide.pesticide_leached[lane] / (tile.percolation[lane] + TINY)
     for index in range(len(column) - 1):
-        layer, own, lower = column[index], below[index], below[index + 1]
-        for lane in range(LANES):
-            here, most = own.concentration[lane], layer.most_exchanged[lane]
-            step_above, step_below = here - above[lane], lower.concentration[lane] - here
-            flux = dispersive_flux(layer.downflow[lane], most, layer.sharpening[lane], step_above, step_below)
-            flux = clamp(flux, -lower.mass[lane], own.mass[lane])
-            own.mass[lane] -= flux
-            lower.mass[lane] += flux
+        own, lower = below[index], below[index + 1]
+        disperse(column[index], own.mass, lower.mass, above, own.concentration, lower.concentration)
         above = own.concentration

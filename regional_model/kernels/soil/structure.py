@@ -42,6 +42,7 @@ def strength_factor(density: float, offset: float, steepness: float) -> float:
 @process
 def renew_pores(tile: Tile, layer: int) -> None:
     """Travel times (eq. 3-13, 3-17) at today's density. Conductivity goes as the drainable pores cubed."""
+    tile.altered_layers = max(tile.altered_layers, layer + 1)
     for lane in range(LANES):
         thickness, capacity = tile.bottom[layer, lane] - tile.top[layer, lane], tile.capacity[layer, lane]
         loosening, settled = tile.loosening[layer, lane], tile.porosity[layer, lane] * thickness

@@ -38,7 +38,7 @@ def exchanged_water(flow: float, most_exchanged: float, sharpening: float) -> fl
 def dispersive_flux(
     flow: float, most_exchanged: float, sharpening: float, step_above: float, step_below: float
 ) -> float:
-    """kg/ha of nitrate to move down, so that the spread is the rock's and not the layering's.
+    """The solute to move down, so that the spread is the rock's and not the layering's.
 
     Mixing each layer disperses like half its thickness. `sharpening` is the excess of that over the dispersivity,
     in layers. Where it is positive the excess is taken back, as far as that makes no new peak; the steps are the
@@ -128,24 +128,26 @@ def shed_perched_water(tile: Tile, layer: Record, held_up: np.ndarray) -> None:
 
 
 @equation
-def pass_down(layer: Record, below: Record, lane: int, nitrate: float) -> None:
-    moved = clamp(nitrate, -below.nitrate[lane], layer.nitrate[lane])
-    layer.nitrate[lane] -= moved
-    below.nitrate[lane] += moved
+def pass_down(mass: np.ndarray, mass_below: np.ndarray, lane: int, flux: float) -> None:
+    moved = clamp(flux, -mass_below[lane], mass[lane])
+    mass[lane] -= moved
+    mass_below[lane] += moved
 
 
 @equation
-def disperse_nitrate(layer: Record, below: Record, concentration_above: np.ndarray) -> None:
+def disperse(
+    layer: Record, mass: np.ndarray, mass_below: np.ndarray, above: np.ndarray, here: np.ndarray, below: np.ndarray
+) -> None:
+    """A solute across the layer's base, from its concentrations `above`, `here` and `below`."""
     if not any_positive(layer.sharpening):
         for lane in range(LANES):
-            step = below.concentration[lane] - layer.concentration[lane]
-            flux = exchanged_water(layer.downflow[lane], layer.most_exchanged[lane], layer.sharpening[lane]) * step
-            pass_down(layer, below, lane, flux)
+            traded = exchanged_water(layer.downflow[lane], layer.most_exchanged[lane], layer.sharpening[lane])
+            pass_down(mass, mass_below, lane, traded * (below[lane] - here[lane]))
         return
     for lane in range(LANES):
-        here, flow, most = layer.concentration[lane], layer.downflow[lane], layer.most_exchanged[lane]
-        step_above, step_below = here - concentration_above[lane], below.concentration[lane] - here
-        pass_down(layer, below, lane, dispersive_flux(flow, most, layer.sharpening[lane], step_above, step_below))
+        flow, most, sharpening = layer.downflow[lane], layer.most_exchanged[lane], layer.sharpening[lane]
+        flux = dispersive_flux(flow, most, sharpening, here[lane] - above[lane], below[lane] - here[lane])
+        pass_down(mass, mass_below, lane, flux)
 
 
 @process
@@ -163,8 +165,9 @@ def drain_subsoil(tile: Tile, column: Column) -> None:
         if any_positive(perched):
             shed_perched_water(tile, layer, perched)
         if index > 0:
-            disperse_nitrate(column[index - 1], layer, concentration_above)
-            concentration_above = column[index - 1].concentration
+            upper = column[index - 1]
+            disperse(upper, upper.nitrate, layer.nitrate, concentration_above, upper.concentration, layer.concentration)
+            concentration_above = upper.concentration
         arriving = layer.downflow
     for lane in range(LANES):
         tile.recharge[lane] = arriving[lane]

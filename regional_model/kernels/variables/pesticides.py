@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from regional_model.kernels.variables.declaration import BUDGETS, Budget, Role, Variable, by_layer
+from regional_model.kernels.variables.declaration import BUDGETS, Budget, Role, Variable, by_layer, signed
 from regional_model.kernels.variables.results import RESULTS
 
 G = "g ha-1"
@@ -64,6 +64,7 @@ PESTICIDE_STATE = (
 )
 PESTICIDE_WORKING = (
     Variable("calendar_start", "1", "index of the unit's first spray"),
+    signed("log_koc", "1", "ln of koc"),
     Variable("vapour", "g m-3", "over the pure substance, in the mean of the day"),
     by_layer("sorption", "mm", "water that would hold what the layer has sorbed"),
     by_layer("decayed", G, "what has decayed today"),
@@ -82,8 +83,14 @@ EXPOSURE = (
     Variable("air_resistance", "s m-1", "from the canopy to the air above"),
     Variable("own_runoff", "mm", "runoff before any strip has taken from it"),
     Variable("eroded_share", "1", "of what the top layer has sorbed"),
+    Variable("log_q10", "1", "ln of pesticide_q10"),
+    by_layer("decay_by_depth", "1", "decay over that in the topsoil"),
+    signed("log_wetness", "1", "ln of the water over field capacity", "layer"),
     by_layer("soil_pace", "1", "decay over that in moist topsoil at 20 degC"),
     by_layer("sorbent", "mm kg l-1", "sorption for each l/kg of Koc"),
+    by_layer("mobile_pores", "mm", "pores that percolating water flushes"),
+    by_layer("per_mobile_pores", "mm-1", "1 / mobile_pores"),
+    signed("log_sorbent_per_pores", "1", "ln of sorbent over mobile_pores", "layer"),
     by_layer("near_surface", "1", "share of the layer that feeds the fast way to the drains"),
 )
 
