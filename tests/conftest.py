@@ -6,13 +6,15 @@ import pytest
 from distributed import LocalCluster
 
 import regional_model
+from benchmarks.files import CHECKOUT
 from regional_model.cli.main import main
 from tests.estate import Estate
+from tests.grid.toy import Toy
 from tests.in_process import take_over
 from tests.needs import need
 from tests.workloads import make_workloads, run_undisturbed
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = CHECKOUT.parent / "shared"
 
 
 @pytest.fixture(scope="session")
@@ -85,6 +87,11 @@ def workloads(tmp_path_factory):
 def undisturbed(workloads, tmp_path_factory):
     """By kind, the output of each workload. Tests must not change it."""
     return run_undisturbed(workloads, tmp_path_factory.mktemp("undisturbed"))
+
+
+@pytest.fixture
+def toy(tmp_path):
+    return Toy(tmp_path)
 
 
 @pytest.fixture

@@ -1,19 +1,17 @@
 """The toy region with weather, so that it can be built and run: 600 ha, all cropland until a test says otherwise."""
 
-import json
-
 import pandas as pd
 
 import regional_model
 from regional_model.grid.build import make_grid
 from tests.grid.toy import NORTH, WEST, Toy, box
 from tests.kernels.rig import seasons
+from tests.toml_files import write_toml
 
-
-def inline(value):
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{json.dumps(key)} = {inline(item)}" for key, item in value.items()) + " }"
-    return f"[{', '.join(map(inline, value))}]" if isinstance(value, list) else json.dumps(value)
+LINKS = "zone,downstream,length\nwest,east,5\neast,far,\nfar,,\n"
+LINKS_WITHOUT_LENGTHS = "zone,downstream\nwest,east\neast,\n"
+MILL = "name,zone\nmill,east\n"
+POND = "name,zone,area,mean_depth,max_depth,secchi_depth\npond,east,0.2,3,8,1\n"
 
 
 class Estate(Toy):
@@ -41,12 +39,18 @@ class Estate(Toy):
             self.text(f"{name}.csv", text)
         self.config["census"] = {name: f"{name}.csv" for name in tables} | dict(settings)
 
+    def rivers(self, links=LINKS, gauges=MILL, **tables):
+        """By default the west drains through the east, which is gauged."""
+        for name, text in {"links": links, "gauges": gauges, **tables}.items():
+            self.text(f"{name}.csv", text)
+        files = {name: f"{name}.csv" for name in ("gauges", *tables)}
+        self.config["rivers"] = {"zones": "sides", "downstream": "links.csv"} | files
+
     def save(self):
         return self.toml("region.toml", self.config).parent
 
     def toml(self, name, tables):
-        self.text(name, "".join(f"{key} = {inline(value)}\n" for key, value in tables.items()))
-        return self.folder / name
+        return write_toml(self.folder / name, tables)
 
     def grid(self):
         return make_grid(self.save())
@@ -61,7 +65,8 @@ class Estate(Toy):
         return regional_model.sweep(file, self.folder / "sweep.zarr", scheduler=scheduler, progress=False, **options)
 
 
-def yearly(run, name, zone=None):
+def yearly(run, name, zone=None, **labels):
     """By year, for the region or one of its sides."""
-    values = run["zones/sides"][name].sel(zone=zone) if zone else run["cells"][name].mean(["y", "x"])
+    values = run["zones/sides" if zone else "cells"][name].sel(labels)
+    values = values.sel(zone=zone) if zone else values.mean(["y", "x"])
     return values.assign_coords(time=values["time"].dt.year).to_pandas()

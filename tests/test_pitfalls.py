@@ -183,11 +183,6 @@ def test_the_index_has_every_reported_kind_of_fault(shared_data):
     assert kinds[1:] == list(INDEX)[:-1]
 
 
-@pytest.fixture
-def toy(tmp_path):
-    return Toy(tmp_path)
-
-
 @pytest.mark.parametrize("marker", [-9999, 3.4e38, -3.4028235e38])
 @pytest.mark.parametrize("file", ["dem.tif", "cover.tif", "soil.tif", "soils.csv"])
 def test_a_marker_of_gaps_is_never_taken_for_a_value(toy, file, marker):

@@ -11,10 +11,11 @@ import pandas as pd
 import pytest
 
 from benchmarks.crop_trial import Trial, harvests
+from benchmarks.files import CHECKOUT
 from benchmarks.validation import QUICK_CASES
 from benchmarks.validation.__main__ import section
 
-SCRIPT = Path(__file__).parents[1] / "benchmarks/crop_trial.py"
+SCRIPT = CHECKOUT / "benchmarks/crop_trial.py"
 # Published as missed, with the range that keeps them from getting worse.
 MISSED = {
     "Rothamsted, yield: relative RMSE, %": (0, 25),

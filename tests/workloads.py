@@ -13,15 +13,14 @@ from tests.engine.stores import fingerprint
 from tests.in_process import take_over
 from tests.sweeps.farm import farm, measure
 
+KINDS = ["run", "sweep", "calibrate"]
 YEAR = {"start": "2002-01-01", "end": "2002-12-31"}
 STEP = {"targets": [{"variable": "discharge"}], "bounds": {"parameters": {"pet_factor": [0.5, 1.5]}}}
 
 
 def valley(folder, end="2006-12-31"):
     estate = farm(folder, end)
-    estate.text("links.csv", "zone,downstream,length\nwest,east,5\neast,far,\nfar,,\n")
-    estate.text("gauges.csv", "name,zone\nmill,east\n")
-    estate.config["rivers"] = {"zones": "sides", "downstream": "links.csv", "gauges": "gauges.csv"}
+    estate.rivers()
     estate.config["run"] |= {"start": "2002-01-01", "spin_up_years": 1}
     return estate
 

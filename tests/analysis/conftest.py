@@ -22,15 +22,14 @@ def stores(tmp_path_factory):
     estate = farm(tmp_path_factory.mktemp("valley"), "2012-12-25")
     estate.raster("cover.tif", np.where(np.indices(SHAPE)[1] < 10, GRASS, CROPS))
     sides = [(SCRIPT, box(0, 0, 1000, 2000)), (FORMULA, box(1000, 0, 3000, 2000))]
-    estate.text("links.csv", f"zone,downstream,length\n{SCRIPT},{FORMULA},5\n{FORMULA},,5\n")
-    estate.text("gauges.csv", f"name,zone\n<i>mill</i>,{FORMULA}\n")
+    links = f"zone,downstream,length\n{SCRIPT},{FORMULA},5\n{FORMULA},,5\n"
+    estate.rivers(links, gauges=f"name,zone\n<i>mill</i>,{FORMULA}\n")
     days = pd.date_range("2003-01-01", "2003-12-31", name="date")
     flow = MEASURED * (1 + 0.5 * np.sin(2 * np.pi * np.arange(365) / 365))
     pd.DataFrame({"gauge": "<i>mill</i>", "discharge": flow}, days).to_csv(estate.folder / "measured.csv")
     estate.config |= {
         "name": f"Valley {SCRIPT}",
         "zones": {"sides": estate.polygons("named.gpkg", sides)},
-        "rivers": {"zones": "sides", "downstream": "links.csv", "gauges": "gauges.csv"},
         "observations": [{"file": "measured.csv"}],
         "pesticides": {"isoproturon": {"dose": 1000, "crops": ["winter_wheat"], "after": "sowing"}},
         "outputs": {"frequency": "month"},

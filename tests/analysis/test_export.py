@@ -16,6 +16,7 @@ from pytest import approx
 import regional_model
 from regional_model import InputError, export
 from tests.ditches.hillside import Hillside
+from tests.engine.stores import budget_terms
 
 
 @pytest.fixture(scope="module")
@@ -57,10 +58,7 @@ def test_the_budgets_of_later_years_close_from_the_file(run, tmp_path, group):
     export(run, tmp_path / "a.nc", group=group, years=(year, year))
     found = xr.load_dataset(tmp_path / "a.nc", decode_timedelta=False)
     for budget in ("water", "nitrogen", "phosphorus"):
-        gained, lost, stored, opening = (
-            sum(found.filter_by_attrs(budget=budget, role=role).values())
-            for role in ("input", "output", "storage", "initial")
-        )
+        gained, lost, stored, opening = budget_terms(found, budget)
         residual = (gained - lost).sum("time") - (stored.isel(time=-1) - opening)
         assert float(abs(residual).max()) < 1e-6
     alone = export(run, tmp_path / "b.nc", group=group, variables="initial_n", years=(year, year))

@@ -9,6 +9,7 @@ import xarray as xr
 from pytest import approx
 
 import regional_model
+from benchmarks.files import PIPELINES
 from regional_model import InputError, add_zones, balance_table, plot_map, plot_profile, plot_series
 from tests.grid.toy import CRS, NORTH, WEST, box
 
@@ -73,7 +74,7 @@ def test_a_profile_holds_the_cells_water_and_nitrate(valley):
 
 
 def test_a_fields_profile_is_that_of_the_day():
-    field = regional_model.field(regional_model.__path__[0] + "/../pipelines/field_wheat.toml")
+    field = regional_model.field(PIPELINES / "field_wheat.toml")
     line = plot_profile(field, date="2002-11-01").lines[0]
     own = field.dataset.sel(time="2002-11-01").isel(treatment=0)
     assert line.get_xdata()[::2] == approx(NO3_PER_N * np.append(own["nitrate_n"], own["subsoil_nitrate_n"]), 1e-3)

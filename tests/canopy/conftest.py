@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import regional_model
-from tests.estate import inline
+from tests.toml_files import write_toml
 
 NOON = {"air_temperature": 20.0, "relative_humidity": 0.6, "wind_speed": 3.0, "global_radiation": 600.0}
 NOON |= {"net_radiation": 400.0, "precipitation": 0.0}
@@ -37,8 +37,7 @@ def write_crop(tmp_path):
         weather = {name: v(hours) if callable(v) else v for name, v in given(NOON | dict(columns)).items()}
         pd.DataFrame(weather, times).to_csv(tmp_path / "weather.csv")
         config = given(FILE | {key: FILE[key] | keys if key in FILE else keys for key, keys in tables.items()})
-        (file := tmp_path / "crop.toml").write_text("".join(f"{key} = {inline(v)}\n" for key, v in config.items()))
-        return file
+        return write_toml(tmp_path / "crop.toml", config)
 
     return write
 

@@ -1,5 +1,4 @@
 import runpy
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,10 +7,11 @@ import xarray as xr
 from pytest import approx
 
 import regional_model
+from benchmarks.files import PIPELINES
 from regional_model import InputError
 from tests.engine.stores import read, worst_residual
 
-GRIGNON = Path(__file__).parents[2] / "pipelines/grignon.toml"
+GRIGNON = PIPELINES / "grignon.toml"
 SPRAY = {"substance": "chlorothalonil", "time": "2001-05-01T00:10", "dose": 800}
 ESTIMATED = {"net_radiation": None, "global_radiation": 250}
 

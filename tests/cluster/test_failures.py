@@ -14,8 +14,7 @@ import pytest
 import regional_model
 from tests.cluster.processes import LOOPBACK, listening, wait_for
 from tests.needs import need
-
-KINDS = ["run", "sweep", "calibrate"]
+from tests.workloads import KINDS
 
 
 class Ledger:

@@ -18,8 +18,8 @@ from regional_model.clusters.jobs import Job
 from tests.cluster.conftest import ask
 from tests.cluster.processes import LOOPBACK, listening, wait_for
 from tests.cluster.test_failures import KINDS, Ledger
-from tests.estate import inline
 from tests.manual.pages import ROOT, commands_of
+from tests.toml_files import write_toml
 
 pytestmark = pytest.mark.usefixtures("slurm")
 
@@ -27,8 +27,7 @@ pytestmark = pytest.mark.usefixtures("slurm")
 def cluster_file(folder, /, **keys):
     keys = {"kind": "slurm", "interface": "lo", "memory": 1, "wait": 200} | keys
     keys = {key: value for key, value in keys.items() if keys["kind"] == "slurm" or key != "memory"}
-    (folder / "cluster.toml").write_text("".join(f"{key} = {inline(value)}\n" for key, value in keys.items()))
-    return "--cluster", folder / "cluster.toml"
+    return "--cluster", write_toml(folder / "cluster.toml", keys)
 
 
 def jobs():

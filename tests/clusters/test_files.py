@@ -10,6 +10,7 @@ import typer
 import yaml
 from distributed.cli import dask_scheduler, dask_worker
 
+from benchmarks.files import CHECKOUT
 from regional_model import InputError
 from regional_model.cli.main import app
 from regional_model.clusters import queues
@@ -18,7 +19,6 @@ from regional_model.clusters.compute import Compute
 from regional_model.clusters.launch import prepare_launch
 from regional_model.config.cluster import Cluster
 
-CHECKOUT = Path(__file__).parents[2]
 DEPLOY = CHECKOUT / "deploy"
 HOSTILE = 'a b\'; touch hacked; $(touch hacked) `touch hacked` "c"'
 

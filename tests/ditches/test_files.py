@@ -2,7 +2,6 @@
 
 import runpy
 import tomllib
-from pathlib import Path
 
 import geopandas
 import numpy as np
@@ -13,12 +12,12 @@ import xarray as xr
 from pytest import approx
 
 import regional_model
+from benchmarks.files import PIPELINES
 from regional_model import InputError
 from regional_model.config.ditches import read_ditch_file
 from regional_model.events.ditches.farming import interception
 from tests.ditches.hillside import START, box, line, spray
-
-PIPELINES = Path(__file__).parents[2] / "pipelines"
+from tests.engine.stores import budget_terms
 
 
 def test_the_command_writes_a_store_whose_budgets_anyone_can_close(hillside, command, tmp_path):
@@ -30,10 +29,7 @@ def test_the_command_writes_a_store_whose_budgets_anyone_can_close(hillside, com
     tree = xr.open_datatree(store, engine="zarr", decode_timedelta=False)
     for group, time in ((tree.to_dataset(), "time"), (tree["budgets"].to_dataset(), "day")):
         for budget in ("water", "pesticide"):
-            gained, lost, stored, initial = (
-                sum(group.filter_by_attrs(budget=budget, role=role).values())
-                for role in ("input", "output", "storage", "initial")
-            )
+            gained, lost, stored, initial = budget_terms(group, budget)
             assert abs((gained - lost).cumsum(time) - stored + initial).max() < 1e-9 * gained.sum()
     assert tree["precipitation"].sum() == approx(50)
     assert sorted(set(np.round(60 * tree["hours"].to_numpy()))) == [5, 60]

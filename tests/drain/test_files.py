@@ -11,6 +11,7 @@ import xarray as xr
 import regional_model
 from benchmarks.files import PIPELINES
 from regional_model.errors import InputError
+from tests.engine.stores import budget_terms
 
 NO_PET = {"pet": None}
 DAILY = {"weather": NO_PET, "rows": 48, "pet": {"file": "days.csv"}}
@@ -83,10 +84,7 @@ def test_the_example_runs_and_its_store_closes_without_this_package(command, tmp
     assert (tmp_path / "out.png").stat().st_size > 20_000
     store = xr.open_datatree(tmp_path / "out.zarr", engine="zarr").to_dataset()
     for budget in ("water", "pesticide"):
-        gained, lost, stored, initial = (
-            sum(store.filter_by_attrs(budget=budget, role=role).values())
-            for role in ("input", "output", "storage", "initial")
-        )
+        gained, lost, stored, initial = budget_terms(store, budget)
         assert (abs((gained - lost).cumsum("time") - stored + initial) < 1e-9 * gained.sum("time")).all()
     assert command("drain", PIPELINES / "la_jailliere.toml", "-o", tmp_path / "out.zarr")[0] == 2
 

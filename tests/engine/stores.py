@@ -18,15 +18,18 @@ def assert_same_results(path, other):
         xr.testing.assert_equal(first[group].to_dataset(), second[group].to_dataset())
 
 
+def budget_terms(results, budget):
+    """The sums of its inputs, outputs and storages, and its initial storage."""
+    terms = results.filter_by_attrs(budget=budget)
+    return [sum(terms.filter_by_attrs(role=role).values()) for role in ("input", "output", "storage", "initial")]
+
+
 def worst_residual(results, budget):
     """Relative to the throughput, over every step and place, by the attributes alone."""
     terms = results.filter_by_attrs(budget=budget)
     assert {str(term.dtype) for term in terms.values()} == {"float64"}
     assert len({term.units for term in terms.values()}) == 1
-    gained, lost, stored, opening = (
-        sum(term.to_numpy() for term in terms.filter_by_attrs(role=role).values())
-        for role in ("input", "output", "storage", "initial")
-    )
+    gained, lost, stored, opening = (term.to_numpy() for term in budget_terms(terms, budget))
     residual = gained - lost - np.diff(stored, axis=0, prepend=opening[None])
     return np.nanmax(np.abs(residual) / np.maximum(gained + lost, 1))
 

@@ -11,7 +11,7 @@ from pytest import approx
 import regional_model
 from regional_model import InputError
 from regional_model.calibration.search import search
-from tests.estate import Estate, inline
+from tests.estate import LINKS_WITHOUT_LENGTHS, Estate
 
 pytestmark = pytest.mark.long
 
@@ -27,9 +27,7 @@ WATERS = {"trials": 12, "targets": FLOW, "bounds": {"waters": {"aquifers": {"eas
 
 def gauged_estate(folder):
     estate = Estate(folder, years=3)
-    estate.text("links.csv", "zone,downstream\nwest,east\neast,\n")
-    estate.text("gauges.csv", "name,zone\nmill,east\n")
-    estate.config["rivers"] = {"zones": "sides", "downstream": "links.csv", "gauges": "gauges.csv"}
+    estate.rivers(LINKS_WITHOUT_LENGTHS)
     estate.config |= {"run": {"start": FITTING["start"], "spin_up_years": 1}, "outputs": {}}
     return estate
 
@@ -52,8 +50,8 @@ def twin(tmp_path, measured):
 
 def write(estate, steps, **more):
     settings = {"region": ".", "fitting": FITTING, "scoring": SCORING, "steps": steps} | more
-    estate.text("calibration.toml", "".join(f"{key} = {inline(value)}\n" for key, value in settings.items()))
-    return estate.save() / "calibration.toml"
+    estate.save()
+    return estate.toml("calibration.toml", settings)
 
 
 def calibrate(estate, scheduler, steps, name="fitted.toml", overwrite=False, **more):

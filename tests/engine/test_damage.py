@@ -17,10 +17,9 @@ from regional_model import BudgetError, InputError, RunError
 from regional_model.engine import loading
 from regional_model.store import location
 from regional_model.store.backends import Disk
+from tests.workloads import KINDS
 
 pytestmark = pytest.mark.long
-
-KINDS = ["run", "sweep", "calibrate"]
 
 
 def truncate(file):

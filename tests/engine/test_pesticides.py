@@ -14,6 +14,7 @@ from regional_model.waters.loads import Flow
 from regional_model.waters.rivers import route_reach
 from tests.engine.stores import assert_same_results, worst_residual
 from tests.engine.test_waters import land
+from tests.estate import POND
 from tests.sweeps.farm import START, by_year, farm
 
 pytestmark = pytest.mark.long
@@ -26,11 +27,8 @@ ON_BEET = {"substance": "atrazine", "dose": 600, "share": 0.5, "crops": ["sugar_
 def estate(tmp_path, pool):
     """Half wheat and half beet, drained, above a lake."""
     estate = farm(tmp_path, end="2004-12-31")
-    estate.text("links.csv", "zone,downstream,length\nwest,east,5\neast,far,\nfar,,\n")
-    estate.text("gauges.csv", "name,zone,area\nupper,west,2\nlower,east,6\n")
-    estate.text("lakes.csv", "name,zone,area,mean_depth,max_depth,secchi_depth\npond,east,0.2,3,8,1\n")
+    estate.rivers(gauges="name,zone,area\nupper,west,2\nlower,east,6\n", lakes=POND)
     estate.config |= {
-        "rivers": {"zones": "sides", "downstream": "links.csv", "gauges": "gauges.csv", "lakes": "lakes.csv"},
         "waters": {"exchange": 0.1, "abstraction": 10},
         "outputs": {},
         "pesticides": {"isoproturon": dict(ON_WHEAT), "beet": dict(ON_BEET)},

@@ -12,6 +12,7 @@ from regional_model import InputError, RunError
 from regional_model.calibration import run as calibration
 from regional_model.engine import earlier
 from tests.engine.stores import assert_same_results, fingerprint
+from tests.workloads import KINDS
 
 pytestmark = pytest.mark.long
 
@@ -56,7 +57,7 @@ def test_a_stopped_sweep_says_what_it_lacks(workloads, pool, tmp_path):
         regional_model.open_run(tmp_path / "out.zarr")
 
 
-@pytest.mark.parametrize("kind", ["run", "sweep", "calibrate"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_resuming_with_other_inputs_or_kernels_is_refused(workloads, pool, tmp_path, monkeypatch, kind):
     folder = shutil.copytree(workloads["run"].source.parent, tmp_path / "region")
     workload = replace(workloads[kind], source=folder / workloads[kind].source.name)
@@ -98,7 +99,7 @@ def test_a_task_that_outlives_its_command_writes_nothing(workloads, undisturbed,
     workload.assert_same(path, undisturbed["run"])
 
 
-@pytest.mark.parametrize("kind", ["run", "sweep", "calibrate"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_second_command_is_refused_while_the_first_writes(workloads, pool, tmp_path, kind):
     workload, output = workloads[kind], workloads[kind].output(tmp_path)
 

@@ -1,13 +1,13 @@
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 import regional_model
+from benchmarks.files import PIPELINES
 from regional_model import InputError
 from regional_model.analysis import skill
+from tests.estate import LINKS_WITHOUT_LENGTHS
 
 DAYS = pd.date_range("2001-01-01", periods=1000)
 
@@ -31,9 +31,7 @@ def test_a_piezometer_that_is_forty_days_late_is_found_so():
 
 @pytest.fixture
 def gauged(estate):
-    estate.text("links.csv", "zone,downstream\nwest,east\neast,\n")
-    estate.text("gauges.csv", "name,zone\nmill,east\n")
-    estate.config["rivers"] = {"zones": "sides", "downstream": "links.csv", "gauges": "gauges.csv"}
+    estate.rivers(LINKS_WITHOUT_LENGTHS)
     estate.config["run"]["end"] = "2003-12-31"
     return estate
 
@@ -83,7 +81,7 @@ def test_a_wrong_line_of_a_gauge_file_is_refused(gauged, line):
 
 
 def test_a_lake_on_its_own_can_be_scored(tmp_path):
-    run = regional_model.lake(Path(__file__).parents[2] / "pipelines/mean_lake.toml")
+    run = regional_model.lake(PIPELINES / "mean_lake.toml")
     sample = 2 * run.surface_total_p.sel(time="2003-07-01").item()
     (tmp_path / "samples.csv").write_text(f"date,lake,total_p\n2003-07-01,Mean French lake,{sample}\n")
     assert regional_model.score(run, tmp_path / "samples.csv").bias.item() == approx(-0.5)

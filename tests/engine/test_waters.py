@@ -14,6 +14,7 @@ from regional_model.waters.ledger import Ledger
 from regional_model.waters.loads import NITRATE, SEDIMENT, Flow
 from regional_model.waters.rivers import route_reach
 from tests.engine.stores import worst_residual
+from tests.estate import POND
 from tests.grid.toy import NORTH, SHAPE, WEST, box
 
 END = {"end": "2003-12-31"}
@@ -76,16 +77,14 @@ def test_a_reach_delays_by_its_travel_time_and_retains_by_its_bed():
 @pytest.fixture
 def valley(estate):
     """The west drains through the east."""
-    estate.text("links.csv", "zone,downstream,length\nwest,east,5\neast,far,\nfar,,\n")
-    estate.text("gauges.csv", "name,zone,area\nupper,west,2\nlower,east,9\n")
-    estate.config["rivers"] = {"zones": "sides", "downstream": "links.csv", "gauges": "gauges.csv"}
+    estate.rivers(gauges="name,zone,area\nupper,west,2\nlower,east,9\n")
     return estate
 
 
 def test_budgets_close_from_the_land_to_the_outlet(valley, scheduler):
     valley.text("inflows.csv", "name,zone,kind,discharge,nitrate_n,dissolved_p\nworks,west,point_source,0.01,20,\n")
     valley.text("series.csv", "name,date,dissolved_p\nworks,2002-01-01,4\nworks,2002-01-11,1\n")
-    valley.text("lakes.csv", "name,zone,area,mean_depth,max_depth,secchi_depth\npond,east,0.2,3,8,1\n")
+    valley.text("lakes.csv", POND)
     halves = [("north", box(0, 0, 3000, 700)), ("south", box(0, 700, 3000, 1950))]
     valley.config["zones"]["bodies"] = valley.polygons("bodies.gpkg", halves)
     valley.config["rivers"] |= {

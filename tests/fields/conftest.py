@@ -4,8 +4,7 @@ from pathlib import Path
 import pytest
 
 import regional_model
-
-PIPELINES = Path(__file__).parents[2] / "pipelines"
+from benchmarks.files import PIPELINES
 
 
 class Example:

@@ -12,7 +12,7 @@ from regional_model import InputError
 from regional_model.analysis.check import check
 from regional_model.cli.main import app
 from regional_model.config.region import Region
-from tests.estate import Estate
+from tests.estate import LINKS_WITHOUT_LENGTHS, Estate
 from tests.grid.toy import SHAPE, TOWN
 
 
@@ -20,10 +20,8 @@ from tests.grid.toy import SHAPE, TOWN
 def estate(tmp_path):
     """With two reaches, and 0.01 m3/s measured below its 6 km2."""
     estate = Estate(tmp_path, years=2)
-    estate.text("links.csv", "zone,downstream\nwest,east\neast,\n")
-    estate.text("gauges.csv", "name,zone\nweir,east\n")
+    estate.rivers(LINKS_WITHOUT_LENGTHS, "name,zone\nweir,east\n")
     estate.text("flow.csv", "date,gauge,discharge\n2001-03-01,weir,0.01\n2001-03-02,weir,0.01\n")
-    estate.config["rivers"] = {"zones": "sides", "downstream": "links.csv", "gauges": "gauges.csv"}
     estate.config["observations"] = [{"file": "flow.csv"}]
     return estate
 

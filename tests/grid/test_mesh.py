@@ -7,12 +7,7 @@ import shapely
 from regional_model.errors import InputError
 from regional_model.grid.mesh import cell_areas
 from regional_model.inputs.pixels import Pixels
-from tests.grid.toy import CRS, NORTH, SHAPE, WEST, Toy
-
-
-@pytest.fixture
-def toy(tmp_path):
-    return Toy(tmp_path)
+from tests.grid.toy import CRS, NORTH, SHAPE, WEST
 
 
 def test_cells_of_a_triangle_have_exact_areas(toy):

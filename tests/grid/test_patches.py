@@ -5,12 +5,7 @@ import shapely
 from affine import Affine
 
 from regional_model.errors import InputError
-from tests.grid.toy import CROPS, CRS, GRASS, LAKE, NORTH, SHAPE, TOWN, WEST, Toy, box
-
-
-@pytest.fixture
-def toy(tmp_path):
-    return Toy(tmp_path)
+from tests.grid.toy import CROPS, CRS, GRASS, LAKE, NORTH, SHAPE, TOWN, WEST, box
 
 
 @pytest.fixture

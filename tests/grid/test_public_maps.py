@@ -13,7 +13,7 @@ from regional_model import InputError
 from regional_model.inputs.legend import LEGENDS
 from regional_model.inputs.tables import read_table
 from tests.estate import Estate
-from tests.grid.toy import CRS, NORTH, SHAPE, WEST, Toy, box
+from tests.grid.toy import CRS, NORTH, SHAPE, WEST, box
 
 # The number of classes in each group of CORINE's second level.
 CORINE = {11: 2, 12: 4, 13: 3, 14: 2, 21: 3, 22: 3, 23: 1, 24: 4, 31: 3, 32: 4, 33: 5, 41: 2, 42: 3, 51: 2, 52: 3}
@@ -23,11 +23,6 @@ PUBLISHED = {
     "worldcover": [*range(10, 100, 10), 95, 100],
 }
 HOMOLOSINE = "+proj=igh +datum=WGS84"
-
-
-@pytest.fixture
-def toy(tmp_path):
-    return Toy(tmp_path)
 
 
 def by_use(toy):

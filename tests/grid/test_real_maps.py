@@ -1,13 +1,12 @@
 """Real maps, against the figures that their providers give."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
+from benchmarks.files import GRIDS
 from tests.grid.toy import survey_file
 
-MOSELLE = Path(__file__).parents[2] / "grids/moselle/region.toml"
+MOSELLE = GRIDS / "moselle/region.toml"
 
 
 def test_the_moselle_has_its_area_height_and_land_cover(shared_data):

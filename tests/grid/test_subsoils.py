@@ -2,12 +2,7 @@ import numpy as np
 import pytest
 
 from regional_model.errors import InputError
-from tests.grid.toy import SHAPE, Toy, box
-
-
-@pytest.fixture
-def toy(tmp_path):
-    return Toy(tmp_path)
+from tests.grid.toy import SHAPE, box
 
 
 @pytest.fixture

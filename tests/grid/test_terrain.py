@@ -4,12 +4,7 @@ import pytest
 
 from regional_model.errors import InputError
 from regional_model.grid.terrain import ls_factor
-from tests.grid.toy import CRS, NORTH, SHAPE, WEST, Toy, box
-
-
-@pytest.fixture
-def toy(tmp_path):
-    return Toy(tmp_path)
+from tests.grid.toy import CRS, NORTH, SHAPE, WEST, box
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,7 @@ import pytest
 import shapely
 
 from regional_model.errors import InputError
-from tests.grid.toy import NORTH, SHAPE, WEST, Toy, box
-
-
-@pytest.fixture
-def toy(tmp_path):
-    return Toy(tmp_path)
+from tests.grid.toy import NORTH, SHAPE, WEST, box
 
 
 def shares(toy, layer):

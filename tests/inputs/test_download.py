@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 import regional_model
+from benchmarks.files import GRIDS
 from regional_model import InputError
 from regional_model.config.region import read_region
 
@@ -100,7 +101,7 @@ def test_a_region_that_lists_nothing_says_so(estate):
 
 
 def test_the_moselle_lists_every_data_file_with_its_checksum(shared_data):
-    region, file = read_region(Path(__file__).parents[2] / "grids/moselle")
+    region, file = read_region(GRIDS / "moselle")
     data, settings = shared_data / "moselle", file.read_text().partition("[download]")[0]
     used = [path for path in data.rglob("*.*") if f'"{path.relative_to(data).as_posix()}"' in settings]
     assert region.download.files == {

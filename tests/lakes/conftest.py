@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import regional_model
-from tests.estate import inline
+from tests.toml_files import write_toml
 
 MEAN_LAKE = {"latitude": 46.5, "altitude": 214, "area": 0.898705, "mean_depth": 5.65, "max_depth": 14.65}
 MEAN_LAKE |= {"precipitation": 982, "inflow": 0.38, "inflow_p": 0.077, "continentality": 221.6}
@@ -23,8 +23,7 @@ def run_lake(tmp_path):
             columns = {name: values(day) if callable(values) else values for name, values in daily.items()}
             pd.DataFrame(columns, dates).to_csv(tmp_path / "days.csv")
             config["daily"] = {"file": "days.csv"}
-        (tmp_path / "lake.toml").write_text("".join(f"{key} = {inline(value)}\n" for key, value in config.items()))
-        results = regional_model.lake(tmp_path / "lake.toml").to_dataset()
+        results = regional_model.lake(write_toml(tmp_path / "lake.toml", config)).to_dataset()
         return results.squeeze("lake") if results.sizes["lake"] == 1 else results
 
     return run

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,13 +5,14 @@ import xarray as xr
 from pytest import approx
 
 import regional_model
+from benchmarks.files import PIPELINES
 from regional_model import InputError
 from regional_model.inputs.lake_shapes import Shape
 from regional_model.waters.concentrations import base_flow, fill_concentrations
 from regional_model.waters.lakes import temperature
 from tests.engine.stores import read, worst_residual
 
-MEAN_LAKE = Path(__file__).parents[2] / "pipelines/mean_lake.toml"
+MEAN_LAKE = PIPELINES / "mean_lake.toml"
 NO_SIZES = dict.fromkeys(["area", "mean_depth", "max_depth"])
 
 

@@ -1,6 +1,6 @@
 """The estate with two crops, whose doses can be worked out by hand."""
 
-from tests.estate import Estate
+from tests.estate import Estate, yearly
 
 START = {"start": "2003-01-01"}
 # kg/ha a year, as the mean of beet and wheat in farming/defaults/practices.csv.
@@ -20,9 +20,4 @@ def measure(kind, **keys):
 
 
 def by_year(sweep, scenario, name, zone=None):
-    """Over the whole region, or one of its sides."""
-    if zone is None:
-        values = sweep["cells"][name].sel(scenario=scenario).mean(["y", "x"])
-    else:
-        values = sweep["zones/sides"][name].sel(scenario=scenario, zone=zone)
-    return values.assign_coords(time=values["time"].dt.year).to_pandas()
+    return yearly(sweep, name, zone, scenario=scenario)

@@ -7,6 +7,7 @@ from pytest import approx
 import regional_model
 from regional_model import InputError
 from regional_model.analysis.answers.status import first_year_met
+from tests.estate import POND
 from tests.sweeps.farm import by_year, farm, measure
 
 pytestmark = pytest.mark.long
@@ -19,16 +20,8 @@ DOSES = {"some": 0.7, "half": 0.5, "none": 0.0}
 def store(tmp_path_factory, scheduler):
     estate = farm(tmp_path_factory.mktemp("answers"), "2012-12-31")
     estate.text("geology.csv", "geology,material,nitrate,water_table_depth\nloess,loess,40,4\n")
-    estate.text("links.csv", "zone,downstream,length\nwest,east,5\neast,far,\nfar,,\n")
-    estate.text("gauges.csv", "name,zone\nlower,east\n")
-    estate.text("lakes.csv", "name,zone,area,mean_depth,max_depth,secchi_depth\npond,east,0.2,3,8,1\n")
+    estate.rivers(gauges="name,zone\nlower,east\n", lakes=POND)
     estate.config["subsoil"] = {"table": "geology.csv"}
-    estate.config["rivers"] = {
-        "zones": "sides",
-        "downstream": "links.csv",
-        "gauges": "gauges.csv",
-        "lakes": "lakes.csv",
-    }
     scenarios = {
         name: {"measures": {name: {"kind": "fertiliser", "start": "2003-01-01", "n_factor": factor}}}
         for name, factor in DOSES.items()

@@ -1,7 +1,6 @@
 """A sweep gives the bits of single runs, for less work, and loses nothing."""
 
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ import xarray as xr
 from pytest import approx
 
 import regional_model
+from benchmarks.files import PIPELINES
 from regional_model import BudgetError, InputError
 from regional_model.engine import stages
 from tests.engine.stores import fingerprint
@@ -18,7 +18,6 @@ from tests.workloads import valley
 
 pytestmark = pytest.mark.long
 
-PIPELINES = Path(__file__).parents[2] / "pipelines"
 MIXED = {
     "measures": {
         "cover_crops": START | {"adoption": 0.5, "phase_in": 2},

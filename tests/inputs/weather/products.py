@@ -1,13 +1,14 @@
 """Small files laid out as ERA5, E-OBS and CORDEX publish theirs, and the daily weather that they hold."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pyproj
 import xarray as xr
 
-MANUAL = Path(__file__).parents[3] / "docs/weather.md"
+from benchmarks.files import CHECKOUT
+
+MANUAL = CHECKOUT / "docs/weather.md"
 TO_TWO_METRES = 0.748  # from 10 m: FAO 56, table 2.9
 
 

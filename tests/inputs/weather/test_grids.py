@@ -1,15 +1,11 @@
 import numpy as np
-import pyproj
 import pytest
 import xarray as xr
 
 from regional_model.errors import InputError
+from tests.inputs.weather.products import at
 
 CONFIG = 'file = "grid.nc"\nprecipitation = { name = "pr" }\ntmean = { name = "tas" }\n'
-
-
-def at(longitude, latitude):
-    return (*pyproj.Transformer.from_crs(4326, 3035, always_xy=True).transform(longitude, latitude), 100)
 
 
 CELLS = [at(-1.2, 51.1), at(1.3, 49.8), at(1.1, 50.3)]
