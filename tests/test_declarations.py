@@ -19,18 +19,8 @@ def test_defaults_lie_within_their_ranges():
 
 def test_the_public_interface_is_these_names():
     public = {name: callable(getattr(regional_model, name)) for name in regional_model.__all__}
-    names = [
-        "BudgetError",
-        "InputError",
-        "RunError",
-        "build",
-        "demo",
-        "field",
-        "indicators",
-        "init",
-        "lake",
-        "open_run",
-    ]
+    names = ["BudgetError", "InputError", "RunError"]
+    names += ["build", "demo", "field", "indicators", "init", "lake", "open_run"]
     names += ["route", "run", "sampling_study", "score", "calibrate"]
     names += ["drain", "canopy", "substances", "ditches", "ditch_case", "export"]
     names += ["sweep", "answers", "compare", "good_status", "uncertainty", "sensitivity"]

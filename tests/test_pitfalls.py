@@ -31,8 +31,8 @@ from regional_model.kernels.variables.state import STATE
 from tests.engine.stores import assert_same_results, read
 from tests.grid.toy import CRS, GRASS, NORTH, SHAPE, WEST, Toy, box
 from tests.in_process import take_over
+from tests.kernels.random_units import random_units
 from tests.kernels.rig import START, calendar, daily, days_from, make_tiles, seasons, steady
-from tests.kernels.test_properties import random_units
 
 INDEX = {
     "Units": {

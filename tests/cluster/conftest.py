@@ -2,14 +2,13 @@ import getpass
 import os
 import shutil
 import socket
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import pytest
 
-from tests.cluster.processes import LOOPBACK, Processes, free_port, wait_for
+from tests.cluster.processes import LOOPBACK, Processes, ask, free_port, wait_for
 from tests.needs import need
 from tests.workloads import make_workloads, run_undisturbed
 
@@ -58,10 +57,6 @@ def long_workloads(tmp_path_factory):
 @pytest.fixture(scope="session")
 def long_undisturbed(long_workloads, tmp_path_factory):
     return run_undisturbed(long_workloads, tmp_path_factory.mktemp("long_undisturbed"))
-
-
-def ask(*words):
-    return subprocess.run(words, capture_output=True, text=True, timeout=60).stdout.split()
 
 
 @pytest.fixture(scope="module")

@@ -20,6 +20,10 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def ask(*words):
+    return subprocess.run(words, capture_output=True, text=True, timeout=60).stdout.split()
+
+
 def wait_for(condition, what, process=None):
     deadline = time.monotonic() + PATIENCE
     while not (found := condition()):

@@ -12,26 +12,10 @@ import psutil
 import pytest
 
 import regional_model
+from tests.cluster.ledger import Ledger
 from tests.cluster.processes import LOOPBACK, listening, wait_for
 from tests.needs import need
 from tests.workloads import KINDS
-
-
-class Ledger:
-    """What was seen to be done must stay so, untouched."""
-
-    def __init__(self, workload, output):
-        self.workload, self.output, self.seen, self.redone = workload, output, {}, set()
-
-    def look(self):
-        for task, time_done in self.workload.finished(self.output).items():
-            if self.seen.setdefault(task, time_done) != time_done:
-                self.redone.add(task)
-        return len(self.seen)
-
-    def await_progress(self, command):
-        before = self.look()
-        wait_for(lambda: self.look() > before, "one more task", command)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -7,13 +7,7 @@ from pytest import approx
 
 import regional_model
 from regional_model import InputError
-from regional_model.config.rivers import Aquifer, Waters
-from regional_model.waters.aquifers import drain_aquifer
-from regional_model.waters.ledger import Ledger
-from regional_model.waters.loads import Flow
-from regional_model.waters.rivers import route_reach
 from tests.engine.stores import assert_same_results, worst_residual
-from tests.engine.test_waters import land
 from tests.estate import POND
 from tests.sweeps.farm import START, by_year, farm
 
@@ -171,26 +165,6 @@ def test_sealed_land_sends_its_dose_to_the_stream(estate):
     region = found["zones/region"].to_dataset().sel(substance="diuron").sum()
     assert region.pesticide_in_urban_runoff > 0.8 * region.pesticide_applied == approx(320)
     assert "No land of the region has the crops and land uses of pesticides.beet." in found.assumptions
-
-
-def with_rates(results, **rates):
-    return results.assign({f"{place}_decay": ("substance", [rate]) for place, rate in rates.items()})
-
-
-def test_an_aquifer_nears_the_level_that_its_turnover_and_decay_allow():
-    """1 µg/l in 1 mm a day through 1,000 mm, which lose 0.001 a day."""
-    results = with_rates(land(np.ones(4000), 0), subsoil=0.001)
-    results["pesticide_to_groundwater"] = ("time", "substance"), np.full((4000, 1), 0.01)
-    _, found = drain_aquifer(results, Aquifer(fast_share=0, slow_time=100, mixing_depth=900), Ledger(4000, "a"))
-    assert found["pesticide"][[499, 3999], 0] == approx([0.5 * (1 - 1 / np.e), 0.5], rel=2e-3)
-    assert found["days_above_limit"] == approx(365.25 * (1 - 500 * np.log(1.25) / 4000), rel=1e-3)
-
-
-def test_a_reach_loses_what_decays_in_its_travel_time():
-    pulse, air = Flow.nothing(200, 1), xr.Dataset({"air_temperature": ("time", np.full(200, 60.0))})
-    pulse.water[:], pulse.pesticides[10] = 1e5, 1.0
-    out = route_reach(pulse, 2.5 * 86400, 0, with_rates(air, water=0.2), Waters(flow_velocity=1), Ledger(200, "a"))
-    assert out.pesticides.sum() == approx(1 / (1 + 2.5 * 0.2 * 2.58**0.086), rel=1e-3)  # streams are at 20.86 degC
 
 
 @pytest.mark.parametrize(

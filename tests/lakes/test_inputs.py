@@ -7,92 +7,10 @@ from pytest import approx
 import regional_model
 from benchmarks.files import PIPELINES
 from regional_model import InputError
-from regional_model.inputs.lake_shapes import Shape
-from regional_model.waters.concentrations import base_flow, fill_concentrations
-from regional_model.waters.lakes import temperature
 from tests.engine.stores import read, worst_residual
 
 MEAN_LAKE = PIPELINES / "mean_lake.toml"
 NO_SIZES = dict.fromkeys(["area", "mean_depth", "max_depth"])
-
-
-@pytest.mark.parametrize(
-    ("kind", "deep"), [("natural", [4.082, 7.987, 9.208, 5.231]), ("reservoir", [4.153, 11.392, 13.655, 6.282])]
-)
-def test_daily_temperatures_are_those_of_the_authors_program(kind, deep):
-    """The expected values are from okplm (INRAE and OFB), on the same synthetic weather."""
-    day, shape = np.arange(1461), Shape(*np.array([[0, 40], [0, 2e6], [0, 3e7]]))
-    winter = np.cos(2 * np.pi * day / 365.25)
-    found = temperature.daily_temperatures(
-        10 - 9 * winter + 3 * np.sin(day / 3), 150 - 100 * winter, shape, 45, 600, kind
-    )
-    assert np.array(found)[:, [400, 500, 580, 690]] == approx(
-        np.array([[5.068, 18.685, 20.457, 7.238], deep]), abs=1e-3
-    )
-
-
-def test_the_usual_year_has_its_mean_and_its_summer_in_either_hemisphere(run_lake):
-    assert temperature.mean_temperature(46.5, 214, 221.6) == approx(44 - 23.99 - 1.46 - 7.14, abs=0.02)
-    north, south = (run_lake({"latitude": latitude}).sel(time="2001") for latitude in (46.5, -46.5))
-    assert north.surface_temperature.mean() == approx(11.41, abs=0.05)
-    assert (north.surface_temperature.idxmax().dt.month, south.surface_temperature.idxmax().dt.month) == (6, 12)
-    assert (north.surface_temperature - north.deep_temperature).sel(time="2001-07").min() > 4
-
-
-def test_a_stream_is_halfway_between_its_limits_at_mohsenis_inflection():
-    assert temperature.stream_temperature(np.array([-60, 8.21, 80]), 1000) == approx([3.512, 12.186, 20.86], abs=1e-3)
-
-
-@pytest.fixture
-def stream():
-    """Twelve synthetic years of flow, and the days of its samples."""
-    random, years = np.random.default_rng(0), np.arange(4383) / 365.25
-    floods = np.convolve(random.exponential(1, 4383) * (random.random(4383) < 0.1), 0.7 ** np.arange(20))[:4383]
-    return (1.5 + np.cos(2 * np.pi * years)) * (1 + 3 * floods), years, np.where(np.arange(4383) % 14 == 0, 1.0, np.nan)
-
-
-def test_each_relation_recovers_its_own_law(stream):
-    flow, years, sampled = stream
-    relative, base = flow / np.median(flow), base_flow(flow)
-    laws = {
-        "segmented": 0.1 * relative ** np.where(relative < 1, -0.4, 0.6),
-        "quick_base": 0.1 + 0.02 * (flow - base) - 0.01 * np.log(base),
-        "wrtds": 0.1 * flow**0.3 * np.exp(0.2 * np.sin(2 * np.pi * years) - 0.05 * years),
-    }
-    for relation, law in laws.items():
-        assert fill_concentrations(relation, flow, law * sampled, years) == approx(law, rel=1e-6)
-    assert fill_concentrations("mean", np.array([1.0, 3, 9]), np.array([4, 8, np.nan]), years[:3]) == approx(7)
-
-
-def test_base_flow_passes_steady_flow_and_little_of_a_flood():
-    base = base_flow(np.array([2.0] * 30 + [50.0] + [2.0] * 30))
-    assert base == approx(2, abs=0.1)
-
-
-@pytest.mark.parametrize("relation", ["segmented", "wrtds"])
-def test_scatter_does_not_bias_the_load(stream, relation):
-    """Without a correction, a scatter of 0.6 in the logarithm would lose 16 %."""
-    flow, years, sampled = stream
-    true = 0.1 * flow**0.3 * np.random.default_rng(1).lognormal(0, 0.6, len(flow))
-    assert fill_concentrations(relation, flow, true * sampled, years) @ flow == approx(true @ flow, rel=0.08)
-
-
-def test_wrtds_follows_a_relation_that_changes(stream):
-    flow, years, sampled = stream
-    true = 0.1 * (flow / 3) ** (0.1 * (years - 6))
-    errors = {
-        r: np.log(fill_concentrations(r, flow, true * sampled, years) / true).std() for r in ("wrtds", "segmented")
-    }
-    assert errors["wrtds"] < 0.5 * errors["segmented"]
-
-
-def test_samples_keep_their_values_and_fill_the_days_between(run_lake):
-    daily = {
-        "inflow": lambda day: 1.0 + day % 7,
-        "inflow_p": lambda day: np.where(day % 30, np.nan, 0.02 * (1 + day % 7)),
-    }
-    run = run_lake(daily=daily, processes={"relation": "segmented"})
-    assert (1000 * run.p_inflow / run.inflow).values == approx(0.02 * run.inflow.values / 86400)
 
 
 def test_bathymetry_gives_the_same_lake_as_its_sizes(run_lake, tmp_path):
@@ -172,16 +90,6 @@ def test_a_gap_in_the_days_is_refused(run_lake, tmp_path):
     pd.read_csv(tmp_path / "days.csv").drop([5, 6]).to_csv(tmp_path / "days.csv", index=False)
     with pytest.raises(InputError, match=r"line 7, column 'date' = '2001-01-08': follows a gap of 2 days"):
         regional_model.lake(tmp_path / "lake.toml")
-
-
-def test_one_sampled_year_carries_no_trend_into_the_others(run_lake):
-    random = np.random.default_rng(0)
-    daily = {"inflow": lambda day: random.lognormal(0, 0.7, len(day))}
-    daily["inflow_p"] = lambda day: np.where(
-        (day % 7 == 0) & (day < 365), random.lognormal(-2.5, 0.4, len(day)), np.nan
-    )
-    run = run_lake(daily=daily, years=8, processes={"relation": "wrtds"}).resample(time="YS").sum()
-    assert (1000 * run.p_inflow / run.inflow).values == approx(np.exp(-2.5 + 0.08), rel=0.25)
 
 
 def test_spin_up_ends_at_the_first_days_level(run_lake):

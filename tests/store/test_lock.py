@@ -60,20 +60,3 @@ def test_a_silent_holder_is_replaced_and_can_write_no_more(store, monkeypatch):
                 with pytest.raises(RunError, match="lost its lock"):
                     action()
     assert (store / "chunk").read() == b"second"
-
-
-@pytest.mark.parametrize(
-    ("address", "message"),
-    [
-        ("s3://key:hunter2@bucket/run.zarr", "holds credentials"),
-        ("s3://key:hun/ter2@bucket/run.zarr", "holds credentials"),
-        ("s3://bucket/run.zarr?signature=hunter2", "or a query"),
-        ("https://me:hunter2@host/run.zarr", "begins with https://"),
-        ("s3://bucket/../run.zarr", "expected s3://bucket/key"),
-        ("s3://bucket/run*", "expected s3://bucket/key"),
-    ],
-)
-def test_a_faulty_address_is_refused_without_repeating_a_secret(address, message):
-    with pytest.raises(InputError, match=message) as refusal:
-        Location.of(address)
-    assert "ter2" not in str(refusal.value)
