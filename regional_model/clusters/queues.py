@@ -56,16 +56,18 @@ def make_job(launch: Launch, scheduler: str, name: str) -> Any:
     )
 
 
-def slurm_states(title: str, ids: list[str]) -> dict[str, str] | None:
+def slurm_states(ids: list[str]) -> dict[str, str] | None:
     """Of the jobs that have not ended, by id; None if the queue does not answer."""
-    answer = _ask("squeue", "--noheader", f"--user={getpass.getuser()}", f"--name={title}", "--format=%i %T %r")
+    # By user: a directive may rename the jobs, and squeue fails on an id that it has forgotten.
+    answer = _ask("squeue", "--noheader", f"--user={getpass.getuser()}", "--format=%i %T %r")
     if answer is None or answer.returncode:
         return None
-    rows = (line.split(maxsplit=2) for line in answer.stdout.splitlines())
+    ours = set(ids)
+    rows = (line.split(maxsplit=2) for line in answer.stdout.splitlines() if line.partition(" ")[0] in ours)
     return {job: state.lower() + f" ({why})" * (why != "None") for job, state, why in rows if state != "COMPLETING"}
 
 
-def pbs_states(title: str, ids: list[str]) -> dict[str, str] | None:
+def pbs_states(ids: list[str]) -> dict[str, str] | None:
     answer = _ask("qstat", *ids)  # which fails for those that have ended, and lists the others
     if answer is None or (answer.returncode and not re.search("unknown job|has finished", answer.stderr, re.I)):
         return None
@@ -100,7 +102,8 @@ class Queue(Fleet):
             described = self._client.scheduler_info(n_workers=-1)["workers"]
             self._job_of = {address: str(one["name"]).partition("-")[0] for address, one in described.items()}
             self._joined |= set(self._job_of.values())
-            self._stillborn *= not workers
+            if workers:
+                self._stillborn = 0
             self._pause, self._next_question = SOONEST, min(self._next_question, now + SOONEST)
         if now >= self._next_question and self._jobs.keys() - set(self._job_of.values()):
             self._pause, self._next_question = min(1.5 * self._pause, LATEST), now + self._pause
@@ -136,7 +139,7 @@ class Queue(Fleet):
 
     def _forget_ended(self) -> None:
         ask = slurm_states if self._settings.kind == "slurm" else pbs_states
-        if (states := ask(self._launch.private.name, [job.job_id for job in self._jobs.values()])) is None:
+        if (states := ask([job.job_id for job in self._jobs.values()])) is None:
             return
         self._states = states
         for name in [name for name, job in self._jobs.items() if job.job_id not in states]:

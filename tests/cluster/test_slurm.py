@@ -123,6 +123,7 @@ def test_a_batch_job_uses_its_allocation_and_goes_on_after_it_is_cancelled(
     [
         ({"queue": "absent"}, 2, "no job could be submitted; sbatch: "),
         ({"queue": "closed", "wait": 5}, 1, "no worker for 5 s: the jobs are 1 pending (PartitionDown)"),
+        ({"queue": "closed", "wait": 5, "directives": ["--job-name=mine"]}, 1, "the jobs are 1 pending"),
         ({"python": "/no/python", "max_jobs": 3}, 1, "/no/python: No such file"),
     ],
 )

@@ -57,6 +57,13 @@ def test_a_users_words_reach_a_job_only_as_text(tmp_path, kind):
     assert set(header[kind]) <= set(script.splitlines())
 
 
+def test_the_list_of_slurm_is_understood(monkeypatch):
+    listed = "71 RUNNING None\n72 PENDING ReqNodeNotAvail, May be reserved\n73 COMPLETING None\n9 RUNNING None\n"
+    for code, expected in ((0, {"71": "running", "72": "pending (ReqNodeNotAvail, May be reserved)"}), (1, None)):
+        monkeypatch.setattr(queues, "_ask", lambda *_, code=code: subprocess.CompletedProcess([], code, listed, ""))
+        assert queues.slurm_states(["70", "71", "72", "73"]) == expected
+
+
 def test_the_list_of_pbs_is_understood(monkeypatch):
     listed = """Job id            Name             User              Time Use S Queue
 ----------------  ---------------- ----------------  -------- - -----
@@ -69,7 +76,7 @@ def test_the_list_of_pbs_is_understood(monkeypatch):
         ("timeout", None),
     ):
         monkeypatch.setattr(queues, "_ask", lambda *_, text=errors: subprocess.CompletedProcess([], 153, listed, text))
-        assert queues.pbs_states("rm-abc", ["70", "71", "72", "73"]) == expected
+        assert queues.pbs_states(["70", "71", "72", "73"]) == expected
 
 
 def test_an_allocations_cores_are_counted_over_its_nodes(monkeypatch):
