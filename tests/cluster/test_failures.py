@@ -74,7 +74,8 @@ def test_a_local_cluster_keeps_to_loopback_and_ends_with_its_command(
         return command, command.family()
 
     def workers(command):
-        return [child for child in command.family() if "spawn_main" in " ".join(child.cmdline())]
+        """The children of the nursery, from which they are forked."""
+        return [worker for child in psutil.Process(command.pid).children() for worker in child.children()]
 
     def are_gone(family):
         return all(not one.is_running() or one.status() == psutil.STATUS_ZOMBIE for one in family)
@@ -93,7 +94,9 @@ def test_a_local_cluster_keeps_to_loopback_and_ends_with_its_command(
 
     command, _ = start()
     second = processes.command(*workload.words(output), "--overwrite")
-    for worker in workers(command):
+    doomed = workers(command)
+    assert len(doomed) == 2
+    for worker in doomed:
         worker.kill()
     command.send_signal(signal.SIGSTOP)
     assert f"is being written by process {command.pid}" in second.ends_with(2)

@@ -17,7 +17,9 @@ DEPLOY = CHECKOUT / "deploy"
 
 
 def test_the_shipped_cluster_files_are_valid_with_their_comments_too():
-    for file in sorted(DEPLOY.glob("*.toml")):
+    files = sorted(DEPLOY.glob("*.toml"))
+    assert {"allocation", "pbs", "slurm"} <= {file.stem for file in files}
+    for file in files:
         text = re.sub(r"^# (\w+ = )", r"\1", file.read_text(), flags=re.MULTILINE)
         assert Cluster(**tomllib.loads(text)).kind == Compute.choose(None, None, file).settings.kind == file.stem
 

@@ -129,6 +129,7 @@ def test_extreme_fields_keep_every_amount_positive_and_their_budgets_closed(run_
     sprays = [{}, {"substance": "atrazine", "interception": 0.5, "time": "2001-01-05T10:20:00"}]
     run = run_drain(weather=storms, sprays=sprays, fields=fields)
     assert max(run.worst_residuals.values()) < 1e-11
-    for name, values in run.filter_by_attrs(role=lambda role: role is not None).items():
-        assert values.min() >= 0, name
+    terms = run.filter_by_attrs(role=lambda role: role is not None)
+    assert {"drain_flow", "pesticide_in_slow_path"} <= set(terms)
+    assert [name for name, values in terms.items() if not (values >= 0).all()] == []
     assert (run.water_table_height.max("time") <= [field["drain_depth"] + 1e-12 for field in fields.values()]).all()

@@ -31,6 +31,8 @@ def worst_residual(results, budget):
     assert len({term.units for term in terms.values()}) == 1
     gained, lost, stored, opening = (term.to_numpy() for term in budget_terms(terms, budget))
     residual = gained - lost - np.diff(stored, axis=0, prepend=opening[None])
+    missing = np.isnan(residual)
+    assert (missing == missing[0]).all() and not missing.all(), "only a place that was not simulated has no values"
     return np.nanmax(np.abs(residual) / np.maximum(gained + lost, 1))
 
 

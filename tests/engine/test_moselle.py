@@ -1,4 +1,4 @@
-"""The real Moselle, by the command in the README."""
+"""The real Moselle, as `make validate` runs it."""
 
 import pytest
 from pytest import approx

@@ -122,7 +122,9 @@ def test_measures_ban_cut_move_and_replace_a_use(estate):
     upper = sweep["gauges"].pesticide.sel(scenario="baseline", gauge="upper", substance="isoproturon", time="2004")
     days = change["isoproturon_days_above_limit"].value.sel(scenario="baseline", water_body="upper").item()
     assert days == approx(float((upper > 0.1).sum()), rel=0.003)
-    assert change["atrazine_area_above_limit"].value.sel(water_body="west").max() <= 100
+    share = by_year(sweep.sel(substance="deethylatrazine"), "baseline", "recharge_above_limit", "west")[2004]
+    percent = change["deethylatrazine_area_above_limit"].value.sel(scenario="baseline", water_body="west").item()
+    assert 0 < percent == approx(100 * share, rel=1e-3)
     assert regional_model.good_status(sweep, "isoproturon_in_river").threshold == 0.1
 
 

@@ -41,7 +41,7 @@ def test_plain_xarray_finds_the_promised_layout(small_run):
     assert run.configuration["processes"]["pet"] == "penman_monteith"
     assert "maps/dem.tif" in run.input_digests and "numba" in run.versions
     assert any("Spin-up" in sentence for sentence in run.assumptions)
-    assert "work" not in run.children
+    assert set(run.children) == {"cells", "zones", "shares", "state", "indicators"}
     assert run["cells"].time.dt.strftime("%F").values.tolist() == [f"{year}-01-01" for year in range(1991, 2003)]
     assert run["zones/region"].sizes["time"] == 4383
     assert run["cells"].recharge.dims == ("time", "y", "x")
@@ -69,9 +69,10 @@ def test_cells_and_zones_agree_with_the_input_files(small_run, small_region):
     by_cells = cells.recharge.weighted(cells.area).mean(["y", "x"]).values
     assert zones.recharge.weighted(zones.area).mean("zone").values == approx(by_cells)
     assert run["zones/region"].recharge.resample(time="YS").sum().values[:, 0] == approx(by_cells, rel=1e-10)
-    stations = [pd.read_csv(file, comment="#") for file in small_region.rglob("*land_*st.csv")]
-    first_year = [station.precipitation_mm[:365].sum() for station in stations]
-    assert np.isclose(np.nanmax(cells.precipitation[0]), first_year, rtol=0.1).any()
+    names = pd.read_csv(small_region / "weather/stations.csv", comment="#").station
+    stations = [pd.read_csv(small_region / f"weather/{name}.csv", comment="#") for name in names]
+    first_year = sorted(station.precipitation_mm[:365].sum() for station in stations)
+    assert np.unique(cells.precipitation[0].values[cells.area > 0].round(2)) == approx(first_year)
 
 
 def test_frequencies_and_daily_zones_add_up_to_the_yearly_results(small_run, run_with):

@@ -1,6 +1,7 @@
 """Plants and field operations in the compiled day."""
 
 import datetime
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -54,11 +55,9 @@ def test_a_winter_crop_is_sown_once_keeps_its_heat_sum_and_ripens(south):
     ],
 )
 def test_built_in_practices_give_usual_yields(practice, low, high):
-    book = handbook()
-    book.rotations["only"] = [[practice]]
+    book = replace(handbook(), rotations={"only": [[practice]]})
     use = {"meadow": "grassland", "pasture": "grassland", "orchard": "orchard", "vineyard": "vineyard"}
     operations = rotation_calendar(book, "only", 0, START, datetime.date(2004, 1, 1))
-    del book.rotations["only"]
     tiles = make_tiles(seasons(3), operations, use=use.get(practice, "cropland"), wet_day_share=1 / 3)
     assert low < daily(tiles).crop_yield["2003"].sum() < high
 
@@ -110,13 +109,13 @@ def test_legumes_fix_less_in_rich_soil():
 
 
 def test_a_cover_crop_cuts_winter_leaching():
-    manure = ("2001-08-20", "fertilise", {"with": "nitrate_n", "amount": 80})
+    dose = ("2001-08-20", "fertilise", {"with": "nitrate_n", "amount": 80})
     cover = ("2001-08-25", "sow", {"with": "mustard"}), ("2001-12-15", "kill", {})
     bare, covered = (
-        daily(make_tiles(seasons(1.3, rain=3.5), calendar(manure, *more)), "nitrate").nitrate["2001-12-01"].sum()
-        for more in ((), cover)
+        daily(make_tiles(seasons(1.3, rain=3.5), calendar(dose, *more)), "nitrate") for more in ((), cover)
     )
-    assert bare - covered > 40
+    assert bare.nitrate["2001-12-01"].sum() - covered.nitrate["2001-12-01"].sum() > 40
+    assert covered.n_leached["2001-10":].sum() < 0.7 * bare.n_leached["2001-10":].sum()
 
 
 def test_established_forests_have_the_thesis_leaf_area_and_young_ones_grow_to_it():

@@ -85,12 +85,15 @@ def test_both_kinds_of_product_agree_so_that_a_zones_sum_does_not_depend_on_the_
     assert_allclose(small, results * weights, rtol=0, atol=0.75)
 
 
-@pytest.mark.parametrize("question", [lanes.any_above, lanes.any_below, lanes.any_other_than])
-def test_a_question_about_all_lanes_gives_what_numpy_does(question):
+@pytest.mark.parametrize(
+    ("question", "comparison"),
+    [(lanes.any_above, np.greater), (lanes.any_below, np.less), (lanes.any_other_than, np.not_equal)],
+)
+def test_a_question_about_all_lanes_gives_what_numpy_does(question, comparison):
     ask = compiled(lambda values, limit: question(values, limit))
     for lane, odd in itertools.product(range(LANES), (1.0, 2.0, 3.0, np.nan)):
         values = np.where(np.arange(LANES) == lane, odd, 2.0)
-        assert ask(values, 2.0) == question(values, 2.0)
+        assert ask(values, 2.0) == question(values, 2.0) == comparison(values, 2.0).any()
 
 
 def test_two_ratios_match_their_divisions(rng):
