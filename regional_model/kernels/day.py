@@ -187,7 +187,9 @@ def advance(
                 note_morning(tile)
             simulate_day(tile, column, day, weather, operations, plants, edges[step], is_counted)
             if count > 0:
-                follow_pesticides(tile, column, sprayed, below, day, operations, yields, sprays, edges[step])
+                follow_pesticides(
+                    tile, column, sprayed, below, day, operations, yields, sprays, edges[step], is_counted
+                )
             for link in range(first_link, end_link):
                 sums = zone_sums[step, links[link].zone]
                 add_to_zone(tile, links[link], zone_columns[links[link].source], sums)

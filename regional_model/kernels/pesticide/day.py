@@ -34,6 +34,7 @@ def follow_pesticides(
     yields: np.ndarray,
     sprays: np.ndarray,
     edges: np.ndarray,
+    is_counted: bool,
 ) -> None:
     """Parents come before their metabolites. A substance costs nothing until it first reaches the tile."""
     is_exposed = False
@@ -73,5 +74,6 @@ def follow_pesticides(
 
         sink_pesticide(tile, column, pesticide, below)
         disperse_pesticide(tile, column, pesticide, below)
-        count_pesticide(pesticide, below)
+        if is_counted:
+            count_pesticide(pesticide, below)
         close_accounts(tile, pesticide, below)

@@ -85,6 +85,7 @@ def note_morning(tile: Tile) -> None:
 def find_exposure(tile: Tile) -> None:
     for lane in range(LANES):
         tile.air_resistance[lane] = 1.0 / (eddy_conductance(tile.wind_speed[lane], tile.height[lane], 1.0) + TINY)
+        tile.operations_today[lane] = tile.operations_done[lane] - tile.morning_operations[lane]
         kept = where(tile.run_on_water[lane] > 0.0, tile.run_on_kept[lane], 0.0)
         tile.own_runoff[lane], tile.eroded_share[lane] = max(tile.surface_runoff[lane] + kept, 0.0), 0.0
     if not (any_positive(tile.sediment_yield) or any_positive(tile.sediment_trapped)):

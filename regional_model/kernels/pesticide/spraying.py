@@ -5,7 +5,7 @@ import numpy as np
 from regional_model.kernels.compile import equation, routine
 from regional_model.kernels.field.operations import SNOW_COVER, waterlogged
 from regional_model.kernels.field.tillage import mix_pool
-from regional_model.kernels.lanes import each_lane
+from regional_model.kernels.lanes import any_positive, each_lane
 from regional_model.kernels.maths import decayed_share
 from regional_model.kernels.new_year import WORM_DEPTH
 from regional_model.kernels.records import Action, Pesticide, Record, Tile
@@ -60,6 +60,8 @@ def spray_fields(tile: Tile, pesticide: Pesticide, day: Record, sprays: np.ndarr
 
 @routine
 def mix_in(tile: Tile, pesticide: Pesticide, day: Record, operations: np.ndarray) -> None:
+    if day.day_of_year != 1 and not any_positive(tile.operations_today):
+        return
     for lane in each_lane():
         if day.day_of_year == 1 and tile.impervious[lane] == 0.0:
             mix_pool(tile, pesticide.soil, lane, WORM_DEPTH, tile.biological_mixing[lane])

@@ -80,6 +80,7 @@ EXPOSURE = (
     Variable("morning_leaf_area", "1", "leaf area index before the day's work"),
     Variable("leaves_removed", "1", "share of the leaves that the day's harvest or grazing takes away"),
     Variable("morning_operations", "1", "operations_done before the day's work"),
+    Variable("operations_today", "1", "operations that the day has added to them"),
     Variable("air_resistance", "s m-1", "from the canopy to the air above"),
     Variable("own_runoff", "mm", "runoff before any strip has taken from it"),
     Variable("eroded_share", "1", "of what the top layer has sorbed"),
