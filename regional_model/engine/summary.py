@@ -12,7 +12,8 @@ from regional_model.engine.grids import worker_grid
 from regional_model.engine.parts import Part
 from regional_model.engine.plan import Plan
 from regional_model.engine.travel import TRAVEL_TIMES
-from regional_model.store.run import RunStore
+from regional_model.store.common import open_group
+from regional_model.store.location import Location
 from regional_model.waters.indicators import compute_indicators
 from regional_model.waters.zones import overlap
 
@@ -25,13 +26,14 @@ def indicator_jobs(plan: Plan, parts: Parts) -> Iterator[Job]:
             yield Job(name, partial(write_indicators, plan, group, needed, number == 0))
 
 
-@lru_cache(maxsize=2)
-def _results(store: RunStore, group: str) -> xr.Dataset:
-    return store.results(group)
+@lru_cache(maxsize=8)
+def _laid_out(group: Location) -> xr.Dataset:
+    """Opened once for all scenarios. The lock's claim is part of the key, and the layout lasts as long as that."""
+    return open_group(group)
 
 
 def write_indicators(plan: Plan, group: str, part: Part, is_first: bool) -> None:
-    results, axis = _results(plan.store, group), "y" if group == "cells" else "zone"
+    results, axis = plan.store.own_part(_laid_out(plan.store.path / group)), "y" if group == "cells" else "zone"
     found = compute_indicators(results.isel({axis: part.places}))
     if plan.scenario.outputs.travel_times:
         like = found["vadose_n"]

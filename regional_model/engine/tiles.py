@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,6 @@ from regional_model.kernels.variables.working import RUN_ON
 
 TOLERANCE = 1e-9  # of a budget's throughput
 ROUNDING = 1e-3  # share of a storage that counts as throughput: its last bits are lost even when nothing flows
-NO_LINKS, NO_RESULTS, NO_SUMS = np.zeros(0, ZONE_LINK), np.zeros(0, OUTPUT), np.zeros((0, 0, 0), np.int64)
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class ZoneSums:
     wanted: np.ndarray  # OUTPUT records; with substances, all of their results come last
     sums: np.ndarray  # shaped (day, zone, wanted result)
 
-    @property
+    @cached_property
     def columns(self) -> np.ndarray:
         """By source, ZONE_COLUMN records of the land's results that it adds to. Those of one result stand together."""
         columns = np.full((len(SOURCES), len(self.wanted)), -1, ZONE_COLUMN)
@@ -70,6 +70,9 @@ class ZoneSums:
             counts = (result < len(RESULTS)) & ((source == ALL_SOURCES) | (source == own))
             row["result"][: counts.sum()], row["place"][: counts.sum()] = result[counts], order[counts]
         return columns
+
+
+NO_SUMS = ZoneSums(np.zeros(0, ZONE_LINK), np.zeros(0, OUTPUT), np.zeros((0, 0, 0), np.int64))
 
 
 class Tiles:
@@ -184,7 +187,7 @@ class Tiles:
         return results
 
     def _advance(self, days: np.ndarray, zone_sums: ZoneSums | None) -> None:
-        drivers, zones = self.drivers, zone_sums or ZoneSums(NO_LINKS, NO_RESULTS, NO_SUMS)
+        drivers, zones = self.drivers, zone_sums or NO_SUMS
         own = self.pesticides
         of_pesticides = zones.wanted["result"][zones.wanted["result"] >= len(RESULTS)]
         assert zone_sums is None or len(of_pesticides) == len(self.declared) - len(RESULTS)
@@ -240,4 +243,4 @@ def compile_kernels() -> None:
     nothing = (np.zeros((0, 0, 0), np.float32), np.zeros(0, OPERATION), np.zeros((0, 0)), np.zeros((0, 0, 0), np.int64))
     unsprayed = np.zeros((0, 0), PESTICIDE), np.zeros((0, 0, 0), RESIDUE), np.zeros((0, 0)), np.zeros(0, SPRAY)
     no_tiles = np.zeros(0, TILE), np.zeros((0, 0), SUBSOIL_LAYER), np.zeros(0, DAY)
-    advance(*no_tiles, *nothing, NO_LINKS, np.zeros((0, 0), ZONE_COLUMN), NO_SUMS, *unsprayed)
+    advance(*no_tiles, *nothing, NO_SUMS.links, NO_SUMS.columns, NO_SUMS.sums, *unsprayed)

@@ -134,7 +134,11 @@ class RunStore:
         return _open_array(self.path / f"zones/{layer}/area")[:]
 
     def results(self, group: str) -> xr.Dataset:
-        return open_group(self.path / group)
+        return self.own_part(open_group(self.path / group))
+
+    def own_part(self, results: xr.Dataset) -> xr.Dataset:
+        """Of one of the store's groups; a run shares them with no other."""
+        return results
 
     def put_changes(self, tables: Mapping[str, xr.Dataset]) -> None:
         """What a scenario changes in the grid."""

@@ -49,8 +49,8 @@ class ScenarioStore(RunStore):
     def read(self, name: str, key: tuple[Any, ...] = (...,)) -> np.ndarray:
         return super().read(name, (self.slot, *key))
 
-    def results(self, group: str) -> xr.Dataset:
-        own = super().results(group).isel(scenario=self.slot, drop=True)
+    def own_part(self, results: xr.Dataset) -> xr.Dataset:
+        own = results.isel(scenario=self.slot, drop=True)
         if "unit_id" in own:
             own = own.isel(unit=slice(self.unit_count))
             return own.assign_coords(unit=own["unit_id"].to_numpy())
