@@ -87,6 +87,12 @@ class Cluster(Section):
             raise ValueError(f"min_jobs is {self.min_jobs}; expected at most max_jobs, {self.max_jobs}")
         if self.host and self.interface:
             raise ValueError("give host or interface, not both")
+        for directive in self.directives if self.kind == "slurm" else ():
+            if re.search(r"(^|\s)(-M|--clusters?\b(?!-))", directive):
+                raise ValueError(
+                    f"directives has {directive!r}, and such jobs could be neither followed nor cancelled; export "
+                    "SLURM_CLUSTERS instead, which sbatch, squeue and scancel all read"
+                )
         return self
 
     @property

@@ -21,6 +21,8 @@ HOSTILE = 'a b\'; touch hacked; $(touch hacked) `touch hacked` "c"'
     [
         ('kind = "slurm"\nqueue = "a\\nrm -rf x"', "queue = .*should match"),
         ('kind = "slurm"\ndirectives = ["--qos=a\\nrm -rf x"]', "directives.0"),
+        ('kind = "slurm"\ndirectives = ["--qos=a", "--clusters=b"]', "'--clusters=b'.*SLURM_CLUSTERS"),
+        ('kind = "slurm"\ndirectives = ["-M b"]', "'-M b'.*SLURM_CLUSTERS"),
         ('kind = "slurm"\nwalltime = "1h"', "such as .02:00:00"),
         ('kind = "slurm"\nenvironment = { "A;B" = "c" }', "not the name of a variable"),
         ('kind = "slurm"\nenvironment = { AWS_SECRET_ACCESS_KEY = "hunter2" }', "export it instead"),
