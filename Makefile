@@ -15,7 +15,7 @@ test-long: $(READY)
 
 # Real processes on loopback: Dask, Slurm (Debian's slurm-wlm and munge) and moto's S3. The tests start and stop them.
 test-cluster: $(READY)
-	$(BIN)/pytest tests/cluster
+	$(BIN)/pytest tests/deployment
 
 # The notebooks, and the commands and programs that the docs show.
 test-manual: $(READY)

@@ -148,7 +148,7 @@ INDEX = {
             "engine/test_results.py::test_results_are_the_same_bits_for_any_blocks_and_workers",
             "test_processes_of_several_threads_write_the_same_store",
         ],
-        "wall time": ["cluster/test_slurm.py::test_a_job_is_replaced_at_its_wall_time"],
+        "wall time": ["deployment/test_slurm.py::test_a_job_is_replaced_at_its_wall_time"],
     },
     "Libraries": {
         "numba checks no bounds": ["kernels/test_properties.py::test_no_index_leaves_its_array"],
@@ -160,9 +160,9 @@ INDEX = {
             "engine/test_resuming.py::test_work_that_is_stopped_and_done_twice_gives_the_same_bits"
         ],
         "Dask retries nothing": ["engine/test_damage.py::test_passing_errors_are_outlasted"],
-        "a scheduler may die": ["cluster/test_failures.py::test_nothing_is_lost_whatever_is_killed"],
+        "a scheduler may die": ["deployment/test_failures.py::test_nothing_is_lost_whatever_is_killed"],
         "a scheduler's port runs code": [
-            "cluster/test_failures.py::test_a_local_cluster_keeps_to_loopback_and_ends_with_its_command"
+            "deployment/test_failures.py::test_a_local_cluster_keeps_to_loopback_and_ends_with_its_command"
         ],
         "a GIS may not read Zarr": ["analysis/test_export.py::test_maps_have_each_value_at_its_place"],
     },

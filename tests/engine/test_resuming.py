@@ -1,4 +1,4 @@
-"""Stopping, resuming, and never losing a result. tests/cluster does the same with real processes."""
+"""Stopping, resuming, and never losing a result. tests/deployment does the same with real processes."""
 
 import logging
 import os

@@ -15,8 +15,8 @@ from regional_model.kernels.pesticide import drains, exposure, sorption
 from regional_model.kernels.variables.pesticides import PESTICIDE_RESULTS
 from regional_model.kernels.variables.results import RESULTS
 from tests.kernels.equations.compiled import over
-from tests.kernels.rig import LOAM, START, THICKNESS, calendar, days_from, make_tiles, steady
 from tests.kernels.random_units import DAYS, UNITS, random_units
+from tests.kernels.rig import LOAM, START, THICKNESS, calendar, days_from, make_tiles, steady
 
 NAMES = [result.name for result in PESTICIDE_RESULTS]
 EVEN = {"pesticide_q10": 1, "walker_exponent": 0, "biological_mixing": 0, "longest_delay": 0}

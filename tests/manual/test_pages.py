@@ -1,7 +1,7 @@
 """Each page is followed from top to bottom, as it is written, in a folder like a reader's.
 
 Only the sizes differ: the synthetic region has 20 cells, and the real ones are read in full but not simulated, which
-`make validate` does. `tests/cluster` follows the page on clusters.
+`make validate` does. `tests/deployment` follows the page on clusters.
 """
 
 import re

@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 import regional_model
-from tests.cluster.ledger import Ledger
-from tests.cluster.processes import LOOPBACK, listening, wait_for
+from tests.deployment.ledger import Ledger
+from tests.deployment.processes import LOOPBACK, listening, wait_for
 from tests.needs import need
 from tests.workloads import KINDS
 

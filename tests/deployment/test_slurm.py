@@ -15,8 +15,8 @@ import regional_model
 from regional_model.clusters import queues
 from regional_model.clusters.compute import Compute
 from regional_model.clusters.jobs import Job
-from tests.cluster.ledger import Ledger
-from tests.cluster.processes import LOOPBACK, ask, listening, wait_for
+from tests.deployment.ledger import Ledger
+from tests.deployment.processes import LOOPBACK, ask, listening, wait_for
 from tests.manual.pages import ROOT, commands_of
 from tests.toml_files import write_toml
 from tests.workloads import KINDS

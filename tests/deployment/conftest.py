@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cluster.processes import LOOPBACK, Processes, ask, free_port, wait_for
+from tests.deployment.processes import LOOPBACK, Processes, ask, free_port, wait_for
 from tests.needs import need
 from tests.workloads import make_workloads, run_undisturbed
 

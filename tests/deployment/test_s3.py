@@ -10,7 +10,7 @@ import xarray as xr
 import regional_model
 from regional_model import InputError, RunError
 from regional_model.store.location import Location
-from tests.cluster.processes import wait_for
+from tests.deployment.processes import wait_for
 
 
 def download(address, folder):

@@ -1,6 +1,6 @@
 """Following the progress of a command that is being disturbed."""
 
-from tests.cluster.processes import wait_for
+from tests.deployment.processes import wait_for
 
 
 class Ledger:
