@@ -80,8 +80,8 @@ def _record(variables: Iterable[Variable], header: Iterable[str], views: Mapping
     return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": size}, align=True)
 
 
-# rooted_layers: those that roots reach in any lane. altered_layers: those, from the top, whose pores or carbon may have
-# changed since a substance last looked.
+# rooted_layers: those that roots reach in any lane. altered_layers: how many, from the top, renew_sorbent must look
+# at again; whatever changes pores or carbon raises it.
 TILE = _record(
     SITE + PARAMETERS + TRAITS + STATE + CONSTANTS + DERIVED + WEATHER + DAILY + EXPOSURE + RESULTS,
     ("status", "pet_method", "erosion_equation", "rooted_layers", "altered_layers"),

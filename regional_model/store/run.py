@@ -137,7 +137,7 @@ class RunStore:
         return self.own_part(open_group(self.path / group))
 
     def own_part(self, results: xr.Dataset) -> xr.Dataset:
-        """Of one of the store's groups; a run shares them with no other."""
+        """This scenario's slice of a group; for a run, all of it."""
         return results
 
     def put_changes(self, tables: Mapping[str, xr.Dataset]) -> None:

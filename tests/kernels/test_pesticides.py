@@ -70,6 +70,13 @@ def test_the_isotherm_is_solved(exponent, tolerance):
         assert found == approx(sorbed / concentrations, rel=tolerance)
 
 
+@pytest.mark.parametrize("exponent", [0.6, 0.9, 1.3])
+def test_the_isotherm_bears_clean_soil_and_soil_that_holds_nothing(exponent):
+    clean, bare, both = over(sorption.freundlich_sorption, [0, 1000, 0], 30, [100, 0, 0], exponent)
+    assert 0 <= clean < np.inf and 0 <= both < np.inf
+    assert 0 <= bare < 1e-20
+
+
 def test_a_smaller_dose_leaches_less_than_its_share_under_a_freundlich_isotherm():
     def leached(dose, exponent):
         tiles = make_tiles(steady(400, rain=5), **FLAT)
@@ -217,3 +224,14 @@ def test_restarting_changes_no_bit(seed):
         restarted.restore(whole.checkpoint())
         restarted.pesticides.restore(whole.pesticides.state_on(day), day)
         np.testing.assert_array_equal(restarted.simulate(days[first:][:60]), whole.simulate(days[first:][:60]))
+
+
+def test_a_changed_site_acts_at_once_as_after_a_restart():
+    (site, *rest), days, day = random_units(0), days_from(START, DAYS), START + datetime.timedelta(400)
+    changes = {"pesticide_q10": 4.0, "mobile_pore_share": 0.5, "bottom": 1.5 * site["bottom"]}
+    changed, restarted = sprayed((site, *rest), 0), sprayed((site | changes, *rest), 0)
+    changed.simulate(days[:400])
+    restarted.restore(changed.checkpoint())
+    restarted.pesticides.restore(changed.pesticides.state_on(day), day)
+    changed.change_site(changes)
+    np.testing.assert_array_equal(changed.simulate(days[400:500]), restarted.simulate(days[400:500]))

@@ -1,4 +1,4 @@
-"""What a day means for every substance alike, worked out once."""
+"""What the soil and the day mean for every substance alike, worked out once."""
 
 from regional_model.kernels.compile import equation, process, routine
 from regional_model.kernels.erosion.factors import enrichment_ratio
@@ -32,6 +32,7 @@ def prepare_exposure(tile: Tile, lane: int) -> None:
         middle = share_above(tile, layer, lane, MIDDLE_DEPTH)
         topsoil, first_metre = tile.in_topsoil[layer, lane], tile.in_first_metre[layer, lane]
         tile.decay_by_depth[layer, lane] = depth_factor(topsoil, middle, first_metre)
+        tile.soil_pace[layer, lane] = 0.0  # for the layers that pace_degradation skips
 
 
 @process
@@ -61,7 +62,7 @@ def pace_degradation(tile: Tile) -> None:
 
 @process
 def find_near_surface(tile: Tile) -> None:
-    """Only the fast way to the drains draws on it."""
+    """For the fast way to the drains, and so only on days when they run."""
     if not any_positive(tile.drain_flow):
         return
     pores_above = tile.sum_a

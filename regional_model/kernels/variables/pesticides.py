@@ -75,12 +75,12 @@ SUBSOIL_PESTICIDE = (
     Variable("concentration", "g ha-1 mm-1", "in the layer's water"),
 )
 
-# What a day does to every substance alike. These lie in the tile.
+# What the soil and the day do to every substance alike. These lie in the tile.
 EXPOSURE = (
     Variable("morning_leaf_area", "1", "leaf area index before the day's work"),
     Variable("leaves_removed", "1", "share of the leaves that the day's harvest or grazing takes away"),
     Variable("morning_operations", "1", "operations_done before the day's work"),
-    Variable("operations_today", "1", "operations that the day has added to them"),
+    Variable("operations_today", "1", "operations done today"),
     Variable("air_resistance", "s m-1", "from the canopy to the air above"),
     Variable("own_runoff", "mm", "runoff before any strip has taken from it"),
     Variable("eroded_share", "1", "of what the top layer has sorbed"),
