@@ -21,7 +21,9 @@ from regional_model.store.grid import Grid
 from regional_model.sweeps.branches import Record
 
 TIMED_UNITS, TIMED_DAYS = 1500, 730
-OVERHEAD = 1.5  # a sweep's processor time over that of its bare kernels, as `make bench` finds it
+# Both as `make bench` finds them.
+OVERHEAD = 1.7  # a long run's processor time over that of its bare kernels
+SCENARIO_COST = 9000  # unit-years that take as long as planning and gathering a small region's scenario
 RIVER_SERIES = 8  # daily, for each reach: its own and its aquifer's
 
 
@@ -36,8 +38,12 @@ def stored_bytes(plan: Plan, grid: Grid, records: Sequence[Record]) -> int:
     return 8 * sum(results * (1 + bool(one.kept)) + state * one.units * (1 + len(one.kept)) for one in records)
 
 
-def unit_years_per_second(plan: Plan, grid: Grid) -> float:
-    """On one core of this machine, from a trial with cells from all over the region."""
+def processor_seconds(plan: Plan, grid: Grid, unit_years: float, scenarios: int) -> float:
+    return (unit_years + SCENARIO_COST * scenarios) * OVERHEAD / _unit_years_per_second(plan, grid)
+
+
+def _unit_years_per_second(plan: Plan, grid: Grid) -> float:
+    """Of the kernels on one core of this machine, from a trial with cells from all over the region."""
     announce_compilation()
     compile_kernels()
     cells, timeline = grid.cells.sizes["cell"], plan.timeline
@@ -48,4 +54,4 @@ def unit_years_per_second(plan: Plan, grid: Grid) -> float:
     loaded.treat(farms, scenario, range(timeline.first_day.year, end.year + 1))
     start = time.process_time()
     loaded.tiles.simulate(loaded.days)
-    return loaded.tiles.count * len(loaded.days) / DAYS_PER_YEAR / (time.process_time() - start) / OVERHEAD
+    return loaded.tiles.count * len(loaded.days) / DAYS_PER_YEAR / (time.process_time() - start)

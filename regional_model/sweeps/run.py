@@ -28,7 +28,7 @@ from regional_model.store.grid import Grid, holds_grid, write_grid
 from regional_model.store.location import Location, receipt
 from regional_model.store.sweep import ScenarioStore, SweepStore
 from regional_model.sweeps.branches import Record, in_waves
-from regional_model.sweeps.estimate import stored_bytes, unit_years_per_second
+from regional_model.sweeps.estimate import processor_seconds, stored_bytes
 from regional_model.sweeps.pipeline import measure_names, scenario_pipeline
 from regional_model.sweeps.setting import Setting, check_variants, settle_variant
 from regional_model.sweeps.slots import Slots, match_slots
@@ -106,7 +106,7 @@ def sweep(
         waiting = slots.unfinished | (set() if dry_run else slots.damaged(setting))
         estimates = _announce(setting, attributes, records, waiting)
         if dry_run:
-            estimates["seconds"] = _seconds(setting, estimates["unit_years"], compute)
+            estimates["seconds"] = _seconds(setting, estimates["unit_years"], len(waiting), compute)
             return xr.DataTree(scenario_table(records).assign_attrs(attributes | estimates | _failed(listed)))
 
         # The store is touched only once there is a cluster.
@@ -188,9 +188,9 @@ def _simulate(
         )
 
 
-def _seconds(setting: Setting, unit_years: float, compute: Compute) -> float:
+def _seconds(setting: Setting, unit_years: float, scenarios: int, compute: Compute) -> float:
     cores = compute.cores()
-    seconds = unit_years / unit_years_per_second(setting.baseline, setting.grid) / cores
+    seconds = processor_seconds(setting.baseline, setting.grid, unit_years, scenarios) / cores
     log.info("On %d cores like this machine's, that takes about %s.", cores, datetime.timedelta(seconds=round(seconds)))
     return seconds
 
