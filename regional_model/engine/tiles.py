@@ -127,7 +127,7 @@ class Tiles:
         return field[self._tile, ..., self._lane]
 
     def change_site(self, fields: Mapping[str, np.ndarray | float]) -> None:
-        """The state stays as it is, and the kernels work out their constants anew."""
+        """The state stays as it is, and the kernels work out their constants anew. The soil's layers must stay too."""
         for name, values in fields.items():
             self.put(self.records[name], values)
         self.records["strip_weight"] *= self._is_original  # copies send nothing

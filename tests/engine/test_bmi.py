@@ -52,6 +52,7 @@ def test_it_passes_the_bmi_tester(small_grid, tmp_path):
     (tmp_path / "coupling.toml").write_text(f'region = "{small_grid}"\nscenarios = ["short.toml"]')
     words = "regional_model.bmi:RegionBmi", "--root-dir", tmp_path, "--config-file", "coupling.toml"
     own = os.environ | {"PYTEST_DEBUG_TEMPROOT": str(tmp_path)}  # or its pytest would tidy up after earlier ones
+    own["PYTEST_ADDOPTS"] = "-o empty_parameter_set_mark=skip"  # it finds our settings, and we have no inputs to set
     program = Path(sys.executable).with_name("bmi-test")
     done = subprocess.run([program, *words], cwd=tmp_path, env=own, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]

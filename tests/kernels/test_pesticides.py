@@ -12,6 +12,7 @@ from regional_model.config.pesticides import Application, Substance
 from regional_model.engine.tiles import Tiles, by_substance
 from regional_model.farming.spraying import Spray
 from regional_model.kernels.pesticide import drains, exposure, sorption
+from regional_model.kernels.variables.parameters import PARAMETERS
 from regional_model.kernels.variables.pesticides import PESTICIDE_RESULTS
 from regional_model.kernels.variables.results import RESULTS
 from tests.kernels.equations.compiled import over
@@ -226,9 +227,10 @@ def test_restarting_changes_no_bit(seed):
         np.testing.assert_array_equal(restarted.simulate(days[first:][:60]), whole.simulate(days[first:][:60]))
 
 
-def test_a_changed_site_acts_at_once_as_after_a_restart():
+def test_changed_parameters_act_at_once_as_after_a_restart():
     (site, *rest), days, day = random_units(0), days_from(START, DAYS), START + datetime.timedelta(400)
-    changes = {"pesticide_q10": 4.0, "mobile_pore_share": 0.5, "bottom": 1.5 * site["bottom"]}
+    other = random_units(1)[0]
+    changes = {parameter.name: other[parameter.name] for parameter in PARAMETERS}
     changed, restarted = sprayed((site, *rest), 0), sprayed((site | changes, *rest), 0)
     changed.simulate(days[:400])
     restarted.restore(changed.checkpoint())
