@@ -12,12 +12,13 @@ import pytest
 from distributed import Client, Security
 
 import regional_model
+from benchmarks.files import CHECKOUT
 from regional_model.clusters import queues
 from regional_model.clusters.compute import Compute
 from regional_model.clusters.jobs import Job
 from tests.deployment.ledger import Ledger
 from tests.deployment.processes import LOOPBACK, ask, listening, wait_for
-from tests.manual.pages import ROOT, commands_of
+from tests.manual.pages import commands_of
 from tests.toml_files import write_toml
 from tests.workloads import KINDS
 
@@ -103,7 +104,7 @@ def test_a_batch_job_uses_its_allocation_and_goes_on_after_it_is_cancelled(
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
 
     def submit(log):
-        script = ROOT / "deploy/run.sbatch"
+        script = CHECKOUT / "deploy/run.sbatch"
         processes.start("sbatch", "--ntasks=2", f"--output={log}", script, *workload.words(output)).ends_with(0)
 
     submit("first.log")
@@ -141,7 +142,7 @@ def test_the_manuals_commands_run(workloads, bucket, processes, tmp_path, monkey
     monkeypatch.setenv("CLUSTER_FILE", str(cluster_file(tmp_path / "allocation", kind="allocation")[1]))
     cluster_file(tmp_path, max_jobs=1)
     folder = workloads["run"].source.parent
-    for name, target in (("my_region", folder), ("grid.zarr", folder / "grid.zarr"), ("deploy", ROOT / "deploy")):
+    for name, target in (("my_region", folder), ("grid.zarr", folder / "grid.zarr"), ("deploy", CHECKOUT / "deploy")):
         (tmp_path / name).symlink_to(target)
     for words in commands_of("docs/cluster.md"):
         processes.start(*(word.replace("=256", "=2").replace("s3://water", bucket) for word in words)).ends_with(0)

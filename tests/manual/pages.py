@@ -2,20 +2,20 @@
 
 import re
 import shlex
-from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+from benchmarks.files import CHECKOUT
+
 PAGES = [
-    path.relative_to(ROOT).as_posix()
+    path.relative_to(CHECKOUT).as_posix()
     for pattern in ("README.md", "docs/*.md", "grids/*/README.md")
-    for path in sorted(ROOT.glob(pattern))
+    for path in sorted(CHECKOUT.glob(pattern))
 ]
 PROGRAMS = ("regional-model", "make", "python", "sbatch", "pip", "pytest", "docker", "kubectl", "apptainer")
 
 
 def blocks(page):
     """Each one's language and text."""
-    return re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.S | re.M)
+    return re.findall(r"^```(\w*)\n(.*?)^```", (CHECKOUT / page).read_text(encoding="utf-8"), re.S | re.M)
 
 
 def commands(text):

@@ -4,10 +4,10 @@ import nbclient
 import nbformat
 import pytest
 
-from tests.manual.pages import ROOT
+from benchmarks.files import CHECKOUT
 
 
-@pytest.mark.parametrize("file", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda file: file.stem)
+@pytest.mark.parametrize("file", sorted(CHECKOUT.glob("notebooks/*.ipynb")), ids=lambda file: file.stem)
 def test_the_notebook_runs_and_draws(file, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", sys.prefix + "/bin", prepend=":")
     notebook = nbformat.read(file, as_version=4)

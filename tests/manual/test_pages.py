@@ -16,8 +16,9 @@ import pooch
 import pytest
 
 import regional_model
+from benchmarks.files import CHECKOUT
 from regional_model.inputs import download
-from tests.manual.pages import PAGES, ROOT, blocks, commands, commands_of
+from tests.manual.pages import PAGES, blocks, commands, commands_of
 
 CELLS = 20
 FILES = {
@@ -56,7 +57,7 @@ SHOWING = [
 def desk(tmp_path_factory):
     """The files that pages take for granted."""
     folder = tmp_path_factory.mktemp("desk")
-    shutil.copytree(ROOT / "pipelines", folder / "pipelines")
+    shutil.copytree(CHECKOUT / "pipelines", folder / "pipelines")
     for file in folder.glob("pipelines/*sweep.toml"):
         file.write_text(re.sub(r"(?m)^cells = \d+", f"cells = {CELLS}", file.read_text()))
     region = regional_model.init(folder / "my_region", cells=CELLS)
@@ -99,12 +100,12 @@ def test_the_page_can_be_followed(page, desk, stores, request, command, pool, tm
             (folder / saved[1]).write_text(text)
         for program, *words in commands(text) if not language else ():
             if program == "make":  # CI runs those that need no other program
-                subprocess.run(["make", "--dry-run", *words], cwd=ROOT, check=True, capture_output=True)
-                assert words[0] == "bench" or f"make {words[0]}\n" in (ROOT / ".ci/run").read_text()
+                subprocess.run(["make", "--dry-run", *words], cwd=CHECKOUT, check=True, capture_output=True)
+                assert words[0] == "bench" or f"make {words[0]}\n" in (CHECKOUT / ".ci/run").read_text()
             elif program == "python":
                 data = request.getfixturevalue("shared_data")
                 words = [word.replace("../shared/data", str(data)) for word in words]
-                subprocess.run([sys.executable, *words], cwd=ROOT, check=True, capture_output=True)
+                subprocess.run([sys.executable, *words], cwd=CHECKOUT, check=True, capture_output=True)
             else:
                 assert program == "regional-model"
                 provide(" ".join(words[:2]))
@@ -120,7 +121,7 @@ def _smaller(words, request, folder, monkeypatch):
     if not any(word.startswith("grids/") for word in words):
         return words
     data = request.getfixturevalue("shared_data")
-    (folder / "grids").symlink_to(ROOT / "grids")
+    (folder / "grids").symlink_to(CHECKOUT / "grids")
     (folder.parent / "shared").symlink_to(data.parent)
 
     def get(address, path, checksum):
@@ -136,8 +137,10 @@ def _smaller(words, request, folder, monkeypatch):
 @pytest.mark.parametrize("page", PAGES)
 def test_every_link_leads_somewhere(page):
     broken = []
-    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", (ROOT / page).read_text(encoding="utf-8")):
-        target = (ROOT / page).parent / file if file else ROOT / page
+    for file, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", (CHECKOUT / page).read_text(encoding="utf-8")
+    ):
+        target = (CHECKOUT / page).parent / file if file else CHECKOUT / page
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8")) if anchor and target.exists() else []
         anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
         broken += [f"{file}#{anchor}"] * (not target.exists() or anchor not in ("", *anchors))
