@@ -21,7 +21,7 @@ from numba.core.lowering import Lower
 from numba.core.typed_passes import AnnotateTypes, InlineOverloads, NativeLowering, NopythonRewrites
 from numba.core.untyped_passes import InlineClosureLikes
 
-from regional_model.kernels.processor import VECTORS_IN_FLIGHT
+from regional_model.kernels.processor import VECTORS_IN_FLIGHT, vector_length
 
 NEEDLESS = (AnnotateTypes, InlineClosureLikes, InlineOverloads, NopythonRewrites)  # no closures or array expressions
 
@@ -77,6 +77,8 @@ class _LaneLower(Lower):
             ["llvm.loop.unroll.disable"],
             ["llvm.loop.vectorize.enable", llvm.IntType(1)(1)],
             ["llvm.loop.interleave.count", llvm.IntType(32)(VECTORS_IN_FLIGHT)],
+            # Or LLVM would use half of each AVX-512 vector on Intel's processors. With 0 it chooses.
+            ["llvm.loop.vectorize.width", llvm.IntType(32)(length if (length := vector_length()) > 4 else 0)],
         )
         loop.operands = (loop, *map(module.add_metadata, hints))
         for block in body:

@@ -7,7 +7,7 @@ import numba
 import pytest
 
 from regional_model.kernels import day
-from regional_model.kernels.compile import INNER_OPTIONS, OPTIONS, PROCESSES
+from regional_model.kernels.compile import OPTIONS, PROCESSES, routine
 from regional_model.kernels.records import (
     DAY,
     OPERATION,
@@ -60,10 +60,17 @@ def test_process_has_vector_and_no_scalar_arithmetic(kernels, name):
     assert SCALAR.findall(body) == []
 
 
-def test_a_library_call_in_a_lane_loop_would_be_caught():
-    def slow(tile):
-        for lane in range(LANES):
-            tile.rain[lane] = math.erf(tile.rain[lane])
+def lane_loop(function):
+    """Called from an entry, since only there is it optimised."""
 
-    compiled = numba.njit([(numba.from_dtype(TILE),)], **INNER_OPTIONS)(slow)
-    assert SCALAR.search(function_body(compiled, "slow"))
+    @routine
+    def apply(tile):
+        for lane in range(LANES):
+            tile.rain[lane] = function(tile.rain[lane])
+
+    return numba.njit([(numba.from_dtype(TILE),)], **OPTIONS)(lambda tile: apply(tile))
+
+
+@pytest.mark.parametrize(("function", "is_scalar"), [(math.erf, True), (math.sqrt, False)])
+def test_a_library_call_in_a_lane_loop_would_be_caught(function, is_scalar):
+    assert bool(SCALAR.search(function_body(lane_loop(function), "apply"))) == is_scalar
