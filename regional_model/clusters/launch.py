@@ -18,6 +18,10 @@ from regional_model.errors import InputError
 
 WORKER_SETTINGS: dict[str, Any] = {
     "distributed.worker.profile.enabled": False,  # it samples every thread a hundred times a second
+    # At their usual pace, Dask's looks at its own clock and memory take several % of two cores.
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "2s",
+    "distributed.worker.memory.monitor-interval": "500ms",
     "distributed.worker.memory.pause": False,  # no job leaves data that could be spilled, so it would never go on
     # With Dask's setting for malloc, each array of the second stage is mapped anew, which doubles its time.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,

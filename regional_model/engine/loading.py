@@ -80,6 +80,14 @@ class LoadedCells:
     def share_of_cell(self) -> np.ndarray:
         return self.units["area"].to_numpy() / self.cells["area"].to_numpy()[self.cell_of_unit]
 
+    def sum_by_cell(self, values: np.ndarray) -> np.ndarray:
+        """A cell's units are added one by one in id order, so its sum does not depend on the other cells."""
+        counts = self.cells["unit_count"].to_numpy()
+        firsts, sums = np.cumsum(counts) - counts, np.zeros((len(counts), *values.shape[1:]))
+        for rank in range(counts.max()):
+            sums[counts > rank] += values[firsts[counts > rank] + rank]
+        return sums
+
     def link_zones(self, layers: Sequence[tuple[xr.Dataset, np.ndarray]]) -> tuple[np.ndarray, int]:
         """Links to the zones that these cells touch, layer after layer, and their number. Each has its zones' areas.
 

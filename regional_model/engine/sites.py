@@ -45,8 +45,9 @@ class Sites:
         """Of the year that was asked for last. The first and last year of the table go on for ever."""
         if not self._units["inhabitants"].any():
             return {}
-        table, place = self._sanitation.sel(year=year, method="nearest"), self._units["sanitation"].to_numpy()
-        shares = {name: table[name].to_numpy()[place] for name in USUAL.columns}
+        table, place = self._sanitation.variables, self._units["sanitation"].to_numpy()
+        row = np.abs(table["year"].values - year).argmin()
+        shares = {name: table[name].values[row, place] for name in USUAL.columns}
         for measure, here in self._in_force(year, kinds.Sanitation):
             of_case = {name: USUAL.loc[measure.case, name] for name in OF_A_CASE} if measure.case else {}
             shares |= _where(here, of_case | measure.shares, shares)

@@ -32,6 +32,4 @@ def step_days(outline: Outline) -> Iterator[np.ndarray]:
 
 
 def _by_cell(loaded: LoadedCells, results: np.ndarray) -> np.ndarray:
-    sums = np.zeros((loaded.cells.sizes["cell"], results.shape[1]))
-    np.add.at(sums, loaded.cell_of_unit, results * loaded.share_of_cell[:, None])
-    return sums
+    return loaded.sum_by_cell(results * loaded.share_of_cell[:, None])

@@ -142,14 +142,13 @@ def _sum_up(plan: Plan, grid: Grid, loaded: LoadedCells, period: Period) -> tupl
     by_zone = np.zeros((len(days), zone_count, len(wanted)), np.int64)
     by_cell = np.zeros((1 + len(steps), loaded.cells.sizes["cell"], len(wanted)))
     sources, weights = loaded.source_of_unit, weigh()
-    # add.at goes through the units one by one in id order, whatever else is in the block.
-    np.add.at(by_cell[0], loaded.cell_of_unit, tiles.storages()[:, wanted["result"]] * weights)
+    by_cell[0] = loaded.sum_by_cell(tiles.storages().take(wanted["result"], axis=1) * weights)
     for cells, step in zip(by_cell[1:], steps, strict=True):
         loaded.begin(period.start, step.start)
         if loaded.source_of_unit is not sources:
             sources, weights, links = loaded.source_of_unit, weigh(), loaded.link_zones(layers)[0]
         results = tiles.simulate(days[step], ZoneSums(links, wanted, by_zone[step]))
-        np.add.at(cells, loaded.cell_of_unit, results[:, wanted["result"]] * weights)
+        cells[...] = loaded.sum_by_cell(results.take(wanted["result"], axis=1) * weights)
     return by_cell, by_zone
 
 

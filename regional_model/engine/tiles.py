@@ -197,14 +197,16 @@ class Tiles:
 
     def _check(self, opening: np.ndarray, results: np.ndarray, days: np.ndarray) -> None:
         first, last = days["number"][[0, -1]].astype("datetime64[D]")
-        for unit, result in np.argwhere(~(np.abs(results) < LARGEST_RESULT))[:1]:
+        sizes = np.abs(results)
+        if not sizes.max() < LARGEST_RESULT:
+            unit, result = np.argwhere(~(sizes < LARGEST_RESULT))[0]
             raise self._fault(unit, f"{first} to {last}: {self.declared[result].name} is {results[unit, result]}")
         for index, budget in enumerate(budgets_with(self.pesticides.names)):
             gained, lost = (budget_total(results, budget, role) for role in ("input", "output"))
             before, after = (budget_total(values, budget, "storage") for values in (opening, results))
             residual = (gained - lost) - (after - before)
             # A strip's losses are negative where it keeps what its fields lost.
-            throughput = sum(budget_total(np.abs(results), budget, role) for role in ("input", "output"))
+            throughput = sum(budget_total(sizes, budget, role) for role in ("input", "output"))
             relative = np.abs(residual) / np.maximum(throughput, ROUNDING * before + 1e-12)
             worst = np.unravel_index(np.argmax(relative), relative.shape)
             if not relative[worst] <= TOLERANCE:
