@@ -1,6 +1,7 @@
 """Some of a grid's cells, loaded for the kernels alone."""
 
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from regional_model.store.grid import open_grid
 from regional_model.store.location import Location
 from regional_model.store.run import RunStore
 
-YEARS = 16  # that can be simulated
+YEARS = 16  # after which it goes back to its fourth
 CELLS = 500
 
 
@@ -34,16 +35,21 @@ class Sample:
         self.links = loaded.link_zones([(grid.zones["region"], grid.zones["region"]["zone_area"].to_numpy())])[0]
         self.land_units = int((tiles.get(tiles.records["impervious"]) == 0).sum())
         tiles.simulate(loaded.days[:1096])
-        self._years = iter(loaded.days[1096:][: 365 * (YEARS - 3)].reshape(-1, 365))
+        self._years = self._repeat(loaded.days[1096:][: 365 * (YEARS - 3)].reshape(-1, 365))
+
+    def _repeat(self, years: np.ndarray) -> Iterator[np.ndarray]:
+        opening = self.tiles.checkpoint()
+        while True:
+            yield from years
+            self.tiles.restore(opening)
+            self.tiles.storages()
 
     def next_year(self) -> np.ndarray:
         return next(self._years)
 
     def simulate_year(self) -> float:
         """With the daily zone sums and the budget checks. Returns the CPU-seconds."""
-        sums, start = (
-            ZoneSums(self.links, self.wanted, np.zeros((365, 1, len(self.wanted)), np.int64)),
-            time.process_time(),
-        )
-        self.tiles.simulate(self.next_year(), sums)
+        sums = ZoneSums(self.links, self.wanted, np.zeros((365, 1, len(self.wanted)), np.int64))
+        days, start = self.next_year(), time.process_time()
+        self.tiles.simulate(days, sums)
         return time.process_time() - start

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 from llvmlite import binding
@@ -24,6 +25,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 DATA = CHECKOUT.parent / "shared/data"
 EPIC_INPUTS = DATA / "epic/timing_inputs"
 ROUNDS = 7
+PAUSE = 4  # s between timings of the kernels during a run
 
 
 def build_grid(folder: Path, cells: int) -> Path:
@@ -92,12 +94,21 @@ def explain_kernels(sample: Sample, seconds: float) -> None:
         )
 
 
-def time_region(name: str, grid: Path, kernel_rate: float | None) -> None:
-    run = time_command("run", store := grid.with_name(f"{name}_run.zarr"), grid)
+def time_region(name: str, grid: Path, sample: Sample | None, seconds: float) -> None:
+    """The sample's year took `seconds` on an idle machine. It is timed all through the run too, to share its drift."""
+    store, meanwhile = grid.with_name(f"{name}_run.zarr"), []
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(time_command, "run", store, grid)
+        while sample and wait([running], PAUSE).not_done:
+            meanwhile.append(sample.simulate_year())
+    run = running.result()
     rate = run.unit_years / run.cpu
-    share = f", {100 * rate / kernel_rate:.0f} % of the kernels'" if kernel_rate else ""
     print(f"{name}: run takes {run.elapsed:.0f} s and {run.megabytes:,.0f} MB for {run.unit_years:,.0f} unit-years")
-    print(f"  {rate:,.0f} per CPU-second of all its processes{share}")
+    print(f"  {rate:,.0f} per CPU-second of all its processes")
+    if sample:
+        for when, taken in (("before it", seconds), ("during it", statistics.mean(meanwhile))):
+            kernels = sample.tiles.count / taken
+            print(f"  {100 * rate / kernels:.0f} % of the kernels' {kernels:,.0f} {when}")
     report = measure("report", store, "-o", page := store.with_suffix(".html"))
     print(f"  its report takes {report.elapsed:.0f} s, and has {page.stat().st_size / 1e6:.1f} MB")
 
@@ -131,7 +142,7 @@ def main() -> None:
         seconds = time_kernels(samples, arguments.epic)[largest]
         explain_kernels(samples[largest], seconds)
         for name in () if arguments.quick else list(grids)[-2:]:
-            time_region(name, grids[name], samples[name].tiles.count / seconds if name == largest else None)
+            time_region(name, grids[name], samples[name] if name == largest else None, seconds)
 
 
 if __name__ == "__main__":
