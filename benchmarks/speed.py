@@ -16,12 +16,12 @@ from llvmlite import binding
 import regional_model
 from benchmarks.arithmetic import count_operations, peak_rates
 from benchmarks.epic import site_years_per_second
+from benchmarks.files import CHECKOUT, GRIDS
 from benchmarks.meter import measure, time_command
 from benchmarks.processes import time_by_process
 from benchmarks.sample import Sample
 from regional_model.engine.tiles import compile_kernels
 
-CHECKOUT = Path(__file__).resolve().parents[1]
 DATA = CHECKOUT.parent / "shared/data"
 EPIC_INPUTS = DATA / "epic/timing_inputs"
 ROUNDS = 7
@@ -134,7 +134,7 @@ def main() -> None:
             print(f"The real regions are not timed: their data are not in {DATA}")
         for name, data in {"Moselle": DATA / "moselle", "Wallonia": DATA}.items() if DATA.is_dir() else ():
             grids[name] = folder / f"{name}.zarr"
-            cost = measure("build", CHECKOUT / "grids" / name.lower(), "--data", data, "-o", grids[name])
+            cost = measure("build", GRIDS / name.lower(), "--data", data, "-o", grids[name])
             print(f"{name}: build takes {cost.elapsed:.0f} s and {cost.megabytes:,.0f} MB")
         largest = list(grids)[-1]
         time_start(grids[largest], folder)
